@@ -1,0 +1,51 @@
+"""Progress of long calls, on standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+QUIET_SECONDS = 2.0
+
+
+@contextmanager
+def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the amount of work just finished, out of `total`.
+
+    A bar appears only once the work has run for `QUIET_SECONDS`, so short calls stay silent and
+    never import tqdm. BHEP_PROGRESS=0 in the environment turns it off.
+    """
+    started = time.monotonic()
+    done = 0.0
+    bar: Any = None
+
+    def advance(amount: float) -> None:
+        nonlocal done, bar
+        done += amount
+        if bar is not None:
+            bar.update(min(done, total) - bar.n)
+        elif time.monotonic() - started > QUIET_SECONDS and _wanted():
+            bar = stack.enter_context(_open_bar(label, min(done, total), total))
+
+    with ExitStack() as stack:
+        yield advance
+
+
+def _wanted() -> bool:
+    return sys.stderr is not None and os.environ.get("BHEP_PROGRESS") != "0"
+
+
+def _open_bar(label: str, done: float, total: float) -> Any:
+    from tqdm import tqdm
+
+    on_terminal = sys.stderr.isatty()
+    return tqdm(
+        desc=label,
+        total=total,
+        initial=done,
+        leave=not on_terminal,
+        mininterval=0.2 if on_terminal else 5.0,
+        bar_format="{desc}: {percentage:3.0f}%|{bar:20}| {remaining} left",
+    )
