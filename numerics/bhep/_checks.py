@@ -13,7 +13,7 @@ def whole_number(name: str, value: object, least: int = 1, most: int | None = No
     """`value` as an int, if it is a whole number in the given range."""
     if not (_is_number(value) and isinstance(value, Real) and _is_whole(value)):
         raise ValueError(f"{name} must be a whole number, not {value!r}")
-    number = int(math.floor(value))
+    number = math.floor(value)
     if number < least:
         raise ValueError(f"{name} must be at least {least:,}, not {number:,}")
     if most is not None and number > most:
