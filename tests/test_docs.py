@@ -1,0 +1,105 @@
+"""The examples in the README, the manual and the docstrings print what they say."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+MODULES_WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT / "numerics").with_suffix("").parts)
+    for path in sorted((ROOT / "numerics").rglob("*.py"))
+    if ">>>" in path.read_text(encoding="utf-8")
+]
+
+
+def faults_of_commands(block, folder):
+    environment = {
+        **os.environ,
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    }
+    for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, _, expected = step.partition("\n")
+        run = subprocess.run(
+            command, shell=True, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+        )
+        if run.returncode or not doctest.OutputChecker().check_output(expected, run.stdout, FLAGS):
+            yield f"$ {command}\n{run.stdout}{run.stderr}"
+
+
+def faults_of_python(block, namespace):
+    example = doctest.DocTestParser().get_doctest(block, namespace, "example", None, 0)
+    report = []
+    doctest.DocTestRunner(optionflags=FLAGS).run(example, out=report.append, clear_globs=False)
+    namespace.update(example.globs)
+    return report
+
+
+def faults_of_page(text, folder):
+    namespace = {}
+    faults = []
+    for language, block in re.findall(r"^```(console|pycon)\n(.*?)^```$", text, re.M | re.S):
+        if language == "console":
+            faults += faults_of_commands(block, folder)
+        else:
+            faults += faults_of_python(block, namespace)
+    return faults
+
+
+def broken_links(page):
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        path = page.parent / name if name else page
+        if not path.exists() or (anchor and anchor not in anchors(path)):
+            yield target
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.filterwarnings("ignore::bhep.AccuracyWarning")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_of_a_page_run_as_printed(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    faults = faults_of_page(page.read_text(encoding="utf-8"), tmp_path)
+    assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("name", MODULES_WITH_EXAMPLES)
+def test_examples_in_docstrings_run_as_printed(name):
+    result = doctest.testmod(import_module(name), optionflags=FLAGS)
+    assert result.attempted
+    assert not result.failed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    assert not list(broken_links(page))
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    ["```pycon\n>>> 1 + 1\n3\n```", "```console\n$ echo 2\n3\n```", "```console\n$ exit 1\n```"],
+)
+def test_a_wrong_example_is_caught(wrong, tmp_path):
+    assert faults_of_page(wrong, tmp_path)
+
+
+def test_a_broken_link_is_caught(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("# A title\n[a](#a-title) [b](#other) [c](missing.md)")
+    assert list(broken_links(page)) == ["#other", "missing.md"]
