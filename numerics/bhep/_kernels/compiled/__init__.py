@@ -1,0 +1,1 @@
+"""Numba kernels. Importing one compiles it, or loads it from the cache."""

@@ -1,0 +1,166 @@
+"""The pair kernel: squared distances, their exponentials and the sums of those, in one pass."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bhep._kernels.compiled.elementary import LOG2_E, decay, remainder
+from bhep._kernels.compiled.jit import inlined, kernel, subroutine
+from bhep._kernels.compiled.vectors import (
+    Vector,
+    filled,
+    fma,
+    if_less,
+    lane_totals,
+    load,
+    load_lanes,
+    load_lanes_repeated,
+    load_one_repeated,
+    store,
+)
+from bhep._kernels.layout import BUFFER, LANES, PACK, SLOT
+from bhep._kernels.plan import EXPONENTIAL, NO_FACTOR, REMAINDER
+from bhep._types import FloatArray
+
+_Steps = NDArray[np.int64]
+
+
+@subroutine
+def _add_terms(
+    work: FloatArray, count: int, steps: _Steps, rates: FloatArray, running: FloatArray
+) -> None:
+    """Run the steps on the first `count` squared distances, and add to each step's running sum."""
+    store(work, count, filled(math.nan))
+    for step in range(len(rates)):
+        kind, target, half_rate = steps[step, 0], steps[step, 1] * SLOT, rates[step] / 2
+        total = filled(0.0)
+        if kind == EXPONENTIAL:
+            for at in range(0, count, PACK):
+                term = decay(load(work, at), half_rate * LOG2_E)
+                store(work, target + at, term)
+                total = total + term
+        elif kind == REMAINDER:
+            for at in range(0, count, PACK):
+                total = total + remainder(load(work, at) * half_rate)
+        else:
+            base, squarings, factor = steps[step, 2] * SLOT, steps[step, 3], steps[step, 4]
+            for at in range(0, count, PACK):
+                term = load(work, base + at)
+                left = squarings
+                while left:
+                    term, left = term * term, left - 1
+                if factor != NO_FACTOR:
+                    term = term * load(work, factor * SLOT + at)
+                store(work, target + at, term)
+                total = total + term
+        # Kahan's summation: the second pack of each step carries what the first has lost.
+        at = 2 * step * PACK
+        before, added = load(running, at), total + load(running, at + PACK)
+        after = before + added
+        store(running, at, after)
+        store(running, at + PACK, added - (after - before))
+
+
+@inlined
+def _squared_distances(
+    y: FloatArray, rows: int, group: int, d: int, lanes: int
+) -> tuple[Vector, Vector, Vector, Vector]:
+    """From four successive rows to a group, both given by their offsets in y.
+
+    Differences come first: |u|^2 + |v|^2 - 2 u.v would lose the digits of near neighbours.
+    """
+    s0 = s1 = s2 = s3 = filled(0.0)
+    for k in range(d):
+        at, others = rows + k * PACK, load(y, group + k * PACK)
+        if lanes == 1:
+            u0, u1 = load_one_repeated(y, at), load_one_repeated(y, at + 1)
+            u2, u3 = load_one_repeated(y, at + 2), load_one_repeated(y, at + 3)
+        else:
+            u0, u1 = load_lanes_repeated(y, at), load_lanes_repeated(y, at + LANES)
+            u2 = load_lanes_repeated(y, at + 2 * LANES)
+            u3 = load_lanes_repeated(y, at + 3 * LANES)
+        u0, u1, u2, u3 = u0 - others, u1 - others, u2 - others, u3 - others
+        s0, s1, s2, s3 = fma(u0, u0, s0), fma(u1, u1, s1), fma(u2, u2, s2), fma(u3, u3, s3)
+    return s0, s1, s2, s3
+
+
+@inlined
+def _hand_over(running: FloatArray, sums: FloatArray, first: int, count: int) -> None:
+    """Move the running sums into `sums`, one value a lane, and reset them."""
+    for step in range(count):
+        at = 2 * step * PACK
+        store(running, at, lane_totals(load(running, at) + load(running, at + PACK)))
+        store(sums, (first + step) * LANES, load_lanes(running, at))
+        store(running, at, filled(0.0))
+        store(running, at + PACK, filled(0.0))
+
+
+@kernel(
+    "void(f8[:,:,:,::1], i8, i8, i8, i8[:,::1], f8[::1], i8[:,::1], f8[::1],"
+    " f8[::1], f8[::1], f8[:,:,::1])"
+)
+def kernel_sums(
+    y: FloatArray,
+    lanes: int,
+    start: int,
+    stop: int,
+    pair_steps: _Steps,
+    pair_rates: FloatArray,
+    row_steps: _Steps,
+    row_rates: FloatArray,
+    work: FloatArray,
+    running: FloatArray,
+    sums: FloatArray,
+) -> None:
+    """Sums over the rows start <= j < stop, and over their pairs with all rows k < j.
+
+    y is [batch, group, coordinate, pack] with 1 or 8 samples to a pack. `start` is a multiple of
+    32, and so is `stop` unless it is n. sums[batch, :, lane] receives the pair sum of each step,
+    then the row sum of each step, then the sum of |Y_j|^4.
+    """
+    batches, groups, d, _ = y.shape
+    size, steps = d * PACK, len(pair_rates)
+    shift = 5 if lanes == 1 else 2  # A group has 2^shift rows.
+    for batch in range(batches):
+        origin, first_sum = batch * groups * size, batch * (2 * steps + 1)
+        count = 0
+        for band in range(start, stop, PACK):  # A band of rows stays in the cache.
+            end = min(band + PACK, stop)
+            for group in range(((end - 1) >> shift) + 1):
+                k = group << shift
+                for j in range(max(band, k), end, 4):
+                    rows = origin + (j >> shift) * size + (j * lanes) % PACK
+                    found = _squared_distances(y, rows, origin + group * size, d, lanes)
+                    # Distances with k >= j are left to be overwritten.
+                    store(work, count, found[0])
+                    count += min((j - k) * lanes, PACK)
+                    store(work, count, found[1])
+                    count += min((j + 1 - k) * lanes, PACK) if j + 1 < end else 0
+                    store(work, count, found[2])
+                    count += min((j + 2 - k) * lanes, PACK) if j + 2 < end else 0
+                    store(work, count, found[3])
+                    count += min((j + 3 - k) * lanes, PACK) if j + 3 < end else 0
+                    if count >= BUFFER:
+                        _add_terms(work, count, pair_steps, pair_rates, running)
+                        count = 0
+            if lanes == 1:  # Start the next band on a cache line again.
+                _add_terms(work, count, pair_steps, pair_rates, running)
+                count = 0
+        _add_terms(work, count, pair_steps, pair_rates, running)
+        _hand_over(running, sums, first_sum, steps)
+
+        count, fourth = 0, filled(0.0)
+        for group in range(start >> shift, ((stop - 1) >> shift) + 1):
+            square = filled(0.0)
+            for at in range(origin + group * size, origin + (group + 1) * size, PACK):
+                square = fma(load(y, at), load(y, at), square)
+            fourth = if_less(square, math.inf, fma(square, square, fourth), fourth)
+            store(work, count, square)
+            count += PACK
+            if count >= BUFFER:
+                _add_terms(work, count, row_steps, row_rates, running)
+                count = 0
+        _add_terms(work, count, row_steps, row_rates, running)
+        store(running, 2 * steps * PACK, fourth)
+        _hand_over(running, sums, first_sum + steps, steps + 1)

@@ -1,0 +1,57 @@
+"""Polynomials for the elementary functions of the kernels, derived from their Taylor series."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+_TAYLOR_TERMS = 24
+
+
+def economised(
+    taylor: Callable[[int], Fraction], low: float, high: float, degree: int
+) -> tuple[float, ...]:
+    """Coefficients, lowest first, of a near-best polynomial for a power series on [low, high].
+
+    Each higher power is traded for the lower ones of its Chebyshev polynomial.
+    """
+    slope = 2 / (Fraction(high) - Fraction(low))
+    shift = -1 - slope * Fraction(low)
+    chebyshev = [[Fraction(1)], [shift, slope]]
+    while len(chebyshev) < _TAYLOR_TERMS:
+        older, last = chebyshev[-2:]
+        terms = zip([0, *last], [*last, 0], [*older, 0, 0], strict=True)
+        chebyshev.append([2 * (slope * up + shift * same) - old for up, same, old in terms])
+    series = [taylor(k) for k in range(_TAYLOR_TERMS)]
+    for k in range(_TAYLOR_TERMS - 1, degree, -1):
+        share = series[k] / chebyshev[k][k]
+        series = [series[j] - share * chebyshev[k][j] for j in range(k)]
+    return tuple(map(float, series))
+
+
+def _signed(k: int, base: float, power: int) -> Fraction:
+    return (-1) ** k * Fraction(base) ** power / math.factorial(power)
+
+
+def power_of_two() -> tuple[float, ...]:
+    """2^f for |f| <= 1/2."""
+    return economised(lambda k: _signed(0, math.log(2), k), -0.5, 0.5, 11)
+
+
+def remainder_over_cube() -> tuple[float, ...]:
+    """(exp(-t) - 1 + t - t^2/2) / t^3 for 0 <= t <= 1."""
+    return economised(lambda k: _signed(k + 1, 1, k + 3), 0, 1, 10)
+
+
+def artanh_over_argument() -> tuple[float, ...]:
+    """artanh(z) / z in powers of z^2, for |z| <= (sqrt(2) - 1) / (sqrt(2) + 1)."""
+    return economised(lambda k: Fraction(1, 2 * k + 1), 0, 1 / 33, 7)
+
+
+def sine_over_argument() -> tuple[float, ...]:
+    """sin(pi v) / v in powers of v^2, for |v| <= 1/2."""
+    return economised(lambda k: _signed(k, math.pi, 2 * k + 1), 0, 0.25, 8)
+
+
+def cosine() -> tuple[float, ...]:
+    """cos(pi v) in powers of v^2, for |v| <= 1/2."""
+    return economised(lambda k: _signed(k, math.pi, 2 * k), 0, 0.25, 8)

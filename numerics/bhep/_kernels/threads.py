@@ -1,0 +1,46 @@
+"""Running short tasks on a few threads, with results in a fixed order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
+from typing import TypeVar
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+
+def available_cores() -> int:
+    """The cores that this process may use, capped by NUMBA_NUM_THREADS or OMP_NUM_THREADS."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        if (limit := os.environ.get(name, "")).isdecimal() and int(limit) > 0:
+            return min(cores, int(limit))
+    return cores
+
+
+def in_order(
+    function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int | None
+) -> Iterator[_Result]:
+    """Like `map`, on up to `workers` threads that live only as long as the iteration.
+
+    Few tasks are under way at a time, so memory stays bounded and Ctrl-C waits for those only.
+    """
+    remaining = iter(tasks)
+    first = list(islice(remaining, workers or available_cores()))
+    if len(first) < 2:
+        yield from map(function, chain(first, remaining))
+        return
+    pool = ThreadPoolExecutor(len(first), thread_name_prefix="bhep")
+    pending: deque[Future[_Result]] = deque()
+    try:
+        for task in chain(first, remaining):
+            pending.append(pool.submit(function, task))
+            if len(pending) > 4 * len(first):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
