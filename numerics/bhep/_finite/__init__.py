@@ -1,0 +1,1 @@
+"""The null law of the statistic at a finite sample size."""
