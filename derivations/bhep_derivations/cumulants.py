@@ -18,14 +18,13 @@ from sympy.polys.rings import PolyElement
 
 from bhep._checks import whole_number
 from bhep._progress import progress
+from bhep_derivations import HIGHEST_ORDER
 from bhep_derivations.factored import POLYNOMIALS, Factored, G, divided_out, factored
 from bhep_derivations.gaussian import gaussian_mean
 from bhep_derivations.generating_function import determinant_polynomial
 from bhep_derivations.kernel import operator_coefficients
 from bhep_derivations.symbols import b, beta, d
 from bhep_derivations.symmetry import SymmetryClass, symmetry_classes
-
-HIGHEST_ORDER = 10
 
 
 @dataclass(frozen=True)

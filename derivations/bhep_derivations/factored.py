@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from sympy import QQ, Expr, Mul, Poly, Rational
 from sympy.polys.rings import PolyElement, ring
@@ -28,6 +29,15 @@ class Factored:
         """The product, in b alone."""
         others = (Poly(c[::-1], b).as_expr() ** power for c, power in self.others)
         return Mul(Rational(self.constant), b**self.b_power, diagonal() ** self.g_power, *others)
+
+    def at(self, point: Fraction) -> Fraction:
+        """The exact value at b = point."""
+        value = self.constant * point**self.b_power
+        for coefficients, power in ((G_COEFFICIENTS, self.g_power), *self.others):
+            value *= (
+                reduce(lambda high, c: high * point + c, coefficients[::-1], Fraction()) ** power
+            )
+        return value
 
 
 def divided_out(

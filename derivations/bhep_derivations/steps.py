@@ -32,7 +32,7 @@ Step = str | Formula | Table
 
 @dataclass(frozen=True)
 class Section:
-    """A titled run of steps; a str is a paragraph of prose."""
+    """A titled run of steps; a str is a paragraph, in which a newline starts an indented line."""
 
     title: str
     steps: tuple[Step, ...]
