@@ -1,0 +1,166 @@
+"""The command `bhep-reproduce`."""
+
+import argparse
+import hashlib
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from bhep import __version__
+from bhep._checks import positive_number, sample_size, whole_number
+from bhep_reproduce.design import (
+    BETA_RANGE,
+    DEFAULT_SEED,
+    MOST_DIMENSIONS,
+    PAPER,
+    PARTS,
+    QUICK_REPLICATIONS,
+    SIMULATED_PARTS,
+    Design,
+)
+
+_MOST_VALUES = 30
+_MOST_ROWS = 100_000
+_MOST_REPLICATIONS = 100_000_000
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0 done, 1 an unexplained difference, 2 unusable input, 130 interrupted."""
+    arguments = _parser().parse_args(argv)
+    try:
+        return 0 if _run(arguments) else 1
+    except (ValueError, OSError) as error:
+        print(f"bhep-reproduce: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nbhep-reproduce: interrupted; the same command resumes", file=sys.stderr)
+        return _INTERRUPTED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="bhep-reproduce",
+        description="Recompute the tables and figures of Ebner and Henze's paper on BHEP p-values, "
+        "and set them beside the printed ones.",
+        epilog="Exit status: 0 done, 1 an unexplained difference, 2 unusable input.",
+    )
+    add = parser.add_argument
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+    add(
+        "--out",
+        metavar="DIR",
+        help="output folder (default: paper_tables; for a quick or custom run, a folder in it)",
+    )
+    add(
+        "--only",
+        nargs="+",
+        action="extend",
+        choices=(*PARTS, "calibration"),
+        metavar="NAME",
+        help=f"some of: {', '.join(PARTS)} (the running text); "
+        "or calibration, the level study that is not part of the paper",
+    )
+    size = parser.add_mutually_exclusive_group().add_argument
+    size("--quick", action="store_true", help=f"only {QUICK_REPLICATIONS:,} replications")
+    size("--replications", type=int, metavar="B", help="default: 50,000, or 20,000 for n over 200")
+    add("--seed", type=int, default=DEFAULT_SEED, metavar="S", help="default: %(default)s")
+    add("--n", nargs="+", action="extend", type=int, help="other sample sizes")
+    add("--d", nargs="+", action="extend", type=int, help="other dimensions")
+    add("--beta", nargs="+", action="extend", type=float, help="other smoothing parameters")
+    where = parser.add_mutually_exclusive_group().add_argument
+    where("--workers", type=int, metavar="N", help="processes (default: one for each core)")
+    where("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> bool:
+    chosen = arguments.only or PARTS
+    parts = [part for part in PARTS if part in chosen]
+    design = _design(arguments, simulated=any(part in SIMULATED_PARTS for part in parts))
+    if "calibration" in chosen and not design.has_paper_grids:
+        raise ValueError("calibration has its own cells: --n, --d and --beta do not apply to it")
+    workers = None if arguments.workers is None else whole_number("--workers", arguments.workers)
+    out = _usable(_default_out(design, arguments.quick) if arguments.out is None else arguments.out)
+
+    # Imported late, so that --help and refusals answer at once.
+    from bhep_reproduce.chunks import RunOptions
+
+    options = RunOptions(workers, arguments.scheduler, out / ".checkpoints")
+    passed = True
+    if parts:
+        from bhep_reproduce.job import reproduce
+        from bhep_reproduce.report import summary
+
+        judgements = reproduce(design, parts, out, options)
+        print(summary(design, parts, judgements), f"Written to {out}", sep="\n")
+        passed = not any(judgement.failed for judgement in judgements)
+    if "calibration" in chosen:
+        from bhep_reproduce.calibration import run
+        from bhep_reproduce.settings import Settings
+
+        passed &= run(Settings(out, arguments.quick, design.seed, arguments.replications, options))
+    return passed
+
+
+def _design(arguments: argparse.Namespace, simulated: bool) -> Design:
+    replications = QUICK_REPLICATIONS if arguments.quick else arguments.replications
+    if replications is not None:
+        whole_number("--replications", replications, most=_MOST_REPLICATIONS)
+    design = Design(
+        sizes=tuple(
+            sorted({whole_number("--n", n, 3, _MOST_ROWS) for n in arguments.n or PAPER.sizes})
+        ),
+        dimensions=tuple(
+            sorted(
+                {
+                    whole_number("--d", d, most=MOST_DIMENSIONS)
+                    for d in arguments.d or PAPER.dimensions
+                }
+            )
+        ),
+        betas=tuple(sorted(set(map(_beta, arguments.beta or PAPER.betas)))),
+        replications=replications,
+        seed=whole_number("--seed", arguments.seed, least=0, most=2**128 - 1),
+    )
+    if max(map(len, (design.sizes, design.dimensions, design.betas))) > _MOST_VALUES:
+        raise ValueError(f"--n, --d and --beta take at most {_MOST_VALUES} values each")
+    if simulated:
+        sample_size(design.sizes[0], design.dimensions[-1])
+    return design
+
+
+def _beta(value: float) -> float:
+    least, most = BETA_RANGE
+    if not least <= positive_number("--beta", value) <= most:
+        raise ValueError(f"--beta must lie between {least:g} and {most:g}, not {value:g}")
+    return value
+
+
+def _default_out(design: Design, quick: bool) -> str:
+    """Only the paper's design goes to paper_tables itself; any other gets a folder inside it."""
+    here = Path.cwd()
+    checkouts = (
+        p for p in (here, *here.parents) if (p / "reproduce/bhep_reproduce/job.py").is_file()
+    )
+    folder = Path(os.path.relpath(next(checkouts, here) / "paper_tables"))
+    if quick and replace(design, replications=None) == PAPER:
+        folder /= "quick"
+    elif design != PAPER:
+        folder /= f"custom-{hashlib.sha256(repr((design, quick)).encode()).hexdigest()[:8]}"
+    return str(folder)
+
+
+def _usable(name: str) -> Path:
+    """The output folder, refused now and not after the study if it cannot be written."""
+    if not name:
+        raise ValueError("--out is empty")
+    out = Path(name)
+    nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise ValueError(f"cannot write to {out}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise ValueError(f"cannot write to {out}: no permission")
+    return out

@@ -1,0 +1,63 @@
+"""Chunks on a Dask cluster. Dask hands the work of a lost worker to the others."""
+
+import sys
+from concurrent.futures import CancelledError
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from bhep_reproduce.chunks.chunk import Chunk, Finished, Result
+
+CONNECT_SECONDS = 5
+
+
+def cluster_results(pending: dict[int, Chunk], address: str) -> Finished:
+    """Each index with its result, as they finish. Closing the generator withdraws the work."""
+    distributed = _distributed()
+    with _connected(distributed, address) as client:
+        if not client.nthreads():
+            print(f"waiting for a worker to join {address}", file=sys.stderr)
+        futures = [
+            client.submit(_on_worker, index, chunk, chunk.key(), pure=False)
+            for index, chunk in pending.items()
+        ]
+        try:
+            for future in distributed.as_completed(futures):
+                yield future.result()
+        except (CancelledError, OSError, distributed.KilledWorker) as error:
+            raise ValueError(
+                f"the cluster at {address} dropped the work ({type(error).__name__}); "
+                "a rerun resumes"
+            ) from error
+        except (ImportError, RuntimeError) as error:
+            raise ValueError(
+                f"the cluster at {address} cannot run the work; its scheduler and workers need "
+                f"this version of bhep ({str(error).splitlines()[0]})"
+            ) from error
+
+
+def _distributed() -> Any:
+    try:
+        import distributed
+    except ImportError as error:
+        raise ValueError('--scheduler needs Dask: pip install "bhep[cluster]"') from error
+    return distributed
+
+
+def _connected(distributed: Any, address: str) -> Any:
+    if not address.strip():
+        raise ValueError("the scheduler's address is empty; it looks like tcp://127.0.0.1:8786")
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"no Dask scheduler answers at {address}: {error}") from error
+
+
+def _on_worker(index: int, chunk: Chunk, key: dict[str, Any]) -> tuple[int, Result]:
+    if chunk.key() != key:
+        raise ValueError(
+            "a worker runs other code than this machine: install the same bhep, NumPy, SciPy, "
+            "Numba and finufft on both, and restart the workers"
+        )
+    with threadpool_limits(1):
+        return index, chunk.compute()

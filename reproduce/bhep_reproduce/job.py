@@ -1,0 +1,120 @@
+"""The main job: compute the chosen parts, judge what the paper prints, write the files."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from threadpoolctl import threadpool_limits
+
+from bhep._progress import progress
+from bhep_reproduce import limit, plots, report
+from bhep_reproduce.chunks import RunOptions
+from bhep_reproduce.design import PARTS, SIMULATED_PARTS, Design
+from bhep_reproduce.judging import Judgement, judge
+from bhep_reproduce.judging.figures import case
+from bhep_reproduce.outputs import write_csv, write_figure, write_text
+from bhep_reproduce.printed.claims import CLAIMS
+from bhep_reproduce.printed.item import Item
+from bhep_reproduce.printed.tables import CELLS, TABLES
+from bhep_reproduce.study import FILE_NAME, Study, run_study, study_json
+from bhep_reproduce.tables import (
+    finite_005,
+    full_grid_best,
+    johnson_parameters,
+    layout,
+    max_tail_errors,
+    moments,
+    pearson_parameters,
+    tail_errors,
+)
+
+# By file name, a function that writes the finished content to a path.
+Files: TypeAlias = dict[str, Callable[[Path], None]]
+
+_LIMIT_TABLES = {
+    "moments": moments.table,
+    "johnson_parameters": johnson_parameters.table,
+    "pearson_parameters": pearson_parameters.table,
+    "tail_errors": tail_errors.table,
+    "max_tail_errors": max_tail_errors.table,
+    "full_grid_best": full_grid_best.table,
+}
+
+
+def reproduce(
+    design: Design, parts: Sequence[str], out: Path, options: RunOptions
+) -> list[Judgement]:
+    """Write the files of `parts` into `out`, and return the verdicts on what they cover.
+
+    Nothing is written until all is computed, so a run that stops early leaves the old files.
+    """
+    # The order of BLAS's sums, and so the last bit, would depend on its number of threads.
+    with threadpool_limits(1):
+        files = _limit_files(design, parts)
+        study = run_study(design, options) if set(parts) & set(SIMULATED_PARTS) else None
+        judgements = judge(_covered(design, parts), study)
+    if study is not None and "finite_005" in parts:
+        files |= _study_files(study)
+    if claims := report.claim_records(judgements):
+        files["claims.csv"] = partial(write_csv, records=claims)
+    if set(parts) == set(PARTS):
+        files["all_tables.tex"] = partial(write_text, text=layout.latex_document(TABLES))
+        files["README.md"] = partial(write_text, text=report.readme(design, judgements))
+    for name, write in files.items():
+        write(out / name)
+    return judgements
+
+
+def _limit_files(design: Design, parts: Sequence[str]) -> Files:
+    files: Files = {}
+    if {"tail_errors", "full_grid_best"} & set(parts):
+        with progress("Tail errors", len(design.grid)) as advance:
+            for pair in design.grid:
+                limit.best_fit(*pair, "complete")
+                limit.best_fit(*pair, "truncated")
+                advance(1)
+    for name, table in _LIMIT_TABLES.items():
+        if name in parts:
+            files |= _table_files(name, table(design))
+    if "tail_errors" in parts:
+        files["tail_errors_grid.csv"] = partial(write_csv, records=tail_errors.grid_records(design))
+        files["tail_errors.png"] = partial(
+            write_figure, draw=plots.draw_tail_errors, data=plots.tail_error_data(design)
+        )
+    if "full_grid_best" in parts:
+        files["full_grid_best.png"] = partial(
+            write_figure, draw=plots.draw_grid, data=plots.grid_data(design)
+        )
+    return files
+
+
+def _study_files(study: Study) -> Files:
+    return _table_files("finite_005", finite_005.table(study)) | {
+        FILE_NAME: partial(write_text, text=study_json(study)),
+        "monte_carlo.csv": partial(write_csv, records=finite_005.grid_records(study)),
+        "finite_005.png": partial(
+            write_figure, draw=plots.draw_levels, data=plots.level_data(study)
+        ),
+    }
+
+
+def _table_files(name: str, table: layout.Table) -> Files:
+    return {
+        f"{name}.csv": partial(write_csv, records=table.records),
+        f"{name}.tex": partial(write_text, text=layout.latex(name, table)),
+        f"{name}.md": partial(write_text, text=layout.markdown(name, table)),
+    }
+
+
+def _covered(design: Design, parts: Sequence[str]) -> list[Item]:
+    items = [item for item in CELLS if item.place in parts]
+    items += CLAIMS if "claims" in parts else ()
+    return [item for item in items if design.has_paper_grids or _on_grids(item, design)]
+
+
+def _on_grids(item: Item, design: Design) -> bool:
+    """Whether the item is about one cell, and the design has that cell."""
+    if not item.at.d or item.quantity in ("liberal_from", "worst_error_but"):
+        return False
+    return case(item.at) in design.grid and (not item.at.n or int(item.at.n) in design.sizes)

@@ -1,0 +1,112 @@
+"""The deterministic results: fits to the limit law, and their errors in its upper tail."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from bhep._cumulants import cumulant, limit_moments
+from bhep._laws.base import Law, log_tail, upper_quantile
+from bhep._laws.johnson import johnson_law
+from bhep._laws.null import null_distribution
+from bhep._laws.pearson import pearson_law
+from bhep._laws.spectral import spectral_law, truncated_law
+from bhep._spectrum import truncated_spectrum
+from bhep._types import StatisticValue
+from bhep_reproduce.design import BLOCK_SIZE, FOUR_MOMENT_METHODS, MAX_DEGREE, TAIL_LEVELS
+
+# The limit law from the complete spectrum, or from the spectrum cut off as in the paper.
+Reference: TypeAlias = Literal["complete", "truncated"]
+
+# A relative error in a tail probability is right to about this many decimals.
+ERROR_DECIMALS = 12
+
+_PARAMETERS = {
+    "johnson_gamma": ("gamma",),
+    "johnson_delta": ("delta",),
+    "johnson_xi": ("xi",),
+    "johnson_lambda": ("lambda",),
+    "pearson_p_or_m": ("p", "m"),
+    "pearson_q_or_nu": ("q", "nu"),
+    "pearson_eta": ("eta",),
+    "pearson_tau": ("tau",),
+}
+FITTED = ("skewness", "kurtosis", "johnson_type", "pearson_type", *_PARAMETERS)
+
+
+@lru_cache(maxsize=1024)
+def fitted(d: int, beta: float) -> dict[str, float | str]:
+    """The values named in `FITTED`; an empty text for a parameter that a family does not have."""
+    moments = limit_moments(d, beta)
+    laws = {"johnson": johnson_law(moments), "pearson": pearson_law(moments)}
+    values: dict[str, float | str] = {
+        "skewness": moments.skewness,
+        "kurtosis": 3 + moments.excess_kurtosis,
+        **{f"{system}_type": law.family for system, law in laws.items()},
+    }
+    for name, aliases in _PARAMETERS.items():
+        params = laws[name.partition("_")[0]].params
+        values[name] = next((params[alias] for alias in aliases if alias in params), "")
+    return values
+
+
+@lru_cache(maxsize=65536)
+def tail_error(
+    d: int, beta: float, alpha: float, method: str, reference: Reference = "complete"
+) -> float:
+    """The paper's R_alpha = P(T > q) / alpha - 1, with q the method's critical value."""
+    log_level = log_tail(_reference(d, beta, reference), _critical_value(d, beta, alpha, method))
+    return round(math.expm1(log_level - math.log(alpha)), ERROR_DECIMALS)
+
+
+def max_tail_error(d: int, beta: float, method: str, reference: Reference = "complete") -> float:
+    """The paper's E_M: the largest |R_alpha| over its six levels."""
+    return max(abs(tail_error(d, beta, alpha, method, reference)) for alpha in TAIL_LEVELS)
+
+
+@dataclass(frozen=True)
+class BestFit:
+    """The four-moment method with the smaller E_M; None if they are too close to tell."""
+
+    method: str | None
+    error: float
+
+    @property
+    def letter(self) -> str:
+        """J or P, as in the paper, or = for a tie."""
+        return self.method[0].upper() if self.method else "="
+
+
+def best_fit(d: int, beta: float, reference: Reference = "complete") -> BestFit:
+    """The better of the Johnson and Pearson fits."""
+    (error, method), (other, _) = sorted(
+        (max_tail_error(d, beta, method, reference), method) for method in FOUR_MOMENT_METHODS
+    )
+    return BestFit(method if other - error > 10 * 10.0**-ERROR_DECIMALS else None, error)
+
+
+def dropped_mean(d: int, beta: float) -> float:
+    """The part of the mean that the paper's cut-offs leave out."""
+    complete, truncated = _reference(d, beta, "complete"), _reference(d, beta, "truncated")
+    if complete.mean() > 0.5:
+        complete, truncated = complete.excess, truncated.excess
+    return complete.mean() - truncated.mean()
+
+
+def spectral_discrepancy(order: int, d: int, beta: float) -> float:
+    """The relative gap between a cumulant from the truncated spectrum and its closed form."""
+    power_sum = truncated_spectrum(d, beta, BLOCK_SIZE, MAX_DEGREE).power_sum(order)
+    spectral = 2 ** (order - 1) * math.factorial(order - 1) * power_sum
+    return float(abs(spectral / cumulant(order, d, beta) - 1))
+
+
+@lru_cache(maxsize=256)
+def _reference(d: int, beta: float, reference: Reference) -> Law:
+    if reference == "complete":
+        return spectral_law(d, beta)
+    return truncated_law(d, beta, BLOCK_SIZE, MAX_DEGREE)
+
+
+@lru_cache(maxsize=4096)
+def _critical_value(d: int, beta: float, alpha: float, method: str) -> StatisticValue[float]:
+    return upper_quantile(null_distribution(d, beta, method=method), alpha)

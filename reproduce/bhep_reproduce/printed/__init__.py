@@ -1,0 +1,1 @@
+"""What the paper prints, as data. It is used only to compare: no computation starts from it."""

@@ -1,0 +1,1 @@
+"""The paper's seven tables, one module each, named by the paper's labels."""

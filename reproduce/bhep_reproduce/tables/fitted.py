@@ -1,0 +1,29 @@
+"""What the three tables of moments and fitted parameters share."""
+
+from collections.abc import Mapping
+
+from bhep_reproduce import limit
+from bhep_reproduce.design import Design
+from bhep_reproduce.notation import plain
+from bhep_reproduce.tables.layout import Table
+
+
+def fitted_table(
+    design: Design, caption: str, columns: Mapping[str, str], alignment: str, decimals: int
+) -> Table:
+    """One row a case. `columns` maps names in `limit.FITTED` to their headings."""
+    values = {case: {name: limit.fitted(*case)[name] for name in columns} for case in design.cases}
+    return Table(
+        caption,
+        header=["d", "β", *columns.values()],
+        alignment=alignment,
+        rows=[
+            [str(d), plain(beta)]
+            + [
+                value if isinstance(value, str) else f"{value:.{decimals}f}"
+                for value in row.values()
+            ]
+            for (d, beta), row in values.items()
+        ],
+        records=[{"d": d, "beta": beta, **row} for (d, beta), row in values.items()],
+    )
