@@ -7,6 +7,7 @@ import numpy as np
 
 from bhep._checks import sample_size, whole_number
 from bhep._types import FloatArray
+from bhep._words import listed, quoted
 
 MAX_DIMENSION = 2_000
 
@@ -125,7 +126,6 @@ def _dependent(in_roundings: FloatArray) -> list[int]:
 
 
 def _subject(indices: list[int], names: Sequence[object] | None) -> str:
-    labels = [str(k) if names is None else repr(names[k]) for k in indices]
-    if len(labels) == 1:
-        return f"column {labels[0]} is"
-    return f"columns {', '.join(labels[:-1])} and {labels[-1]} are"
+    labels = [k if names is None else quoted(names[k]) for k in indices]
+    base = " (counting from 0)" if names is None else ""
+    return f"{listed(labels, 'column', len(labels))}{base} {'is' if len(labels) == 1 else 'are'}"

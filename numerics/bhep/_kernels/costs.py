@@ -3,6 +3,15 @@
 They are constants, not measurements, so that the same call always takes the same path.
 """
 
+import math
+
+# Work estimated at more than this is refused.
+MOST_SECONDS = 1e6
+
+# Below this beta the near-linear path is the series, and from it on the grid.
+SERIES_BELOW = 0.1
+_LARGEST_GRID_BETA = 1e3
+
 
 def pair_seconds(d: int, exponentials: int = 1, products: int = 0) -> float:
     """One pair in the compiled kernel."""
@@ -14,7 +23,28 @@ def naive_seconds(n: int, d: int) -> float:
     return 1e-9 * n * n / 2 * (8 + 1.5 * d)
 
 
-def lane_seconds(n: int, d: int, exponentials: int, products: int) -> float:
-    """One simulated sample, from random bits to statistics, when eight are done at a time."""
-    per_row = 1e-9 * (1.7 * d + 0.07 * d * d + 0.7 * (exponentials + products))
-    return 3e-8 + n * per_row + n * (n - 1) / 2 * pair_seconds(d, exponentials, products)
+def near_linear_seconds(n: int, d: int, beta: float) -> float:
+    """One statistic by the grid or the series; infinite where neither applies."""
+    if d > 3 or beta > _LARGEST_GRID_BETA:
+        return math.inf
+    tiles = min(2**d * n, (2 + beta * math.sqrt(2 * math.log(n)) / 7) ** d) + beta
+    return 4e-4 + (4e-5, 5e-5, 1.5e-4)[d - 1] * tiles + (7e-8, 3e-7, 3e-6)[d - 1] * n
+
+
+def lane_seconds(n: int, d: int, betas: int) -> float:
+    """All but the pairs of one simulated sample, when eight are done at a time."""
+    return 1e-9 * (30 + 30 * betas + n * (2 * d + 0.1 * d * d + 0.7 * betas))
+
+
+def draw_seconds(n: int, d: int) -> float:
+    """Drawing one sample and its residuals in NumPy."""
+    return 3e-4 + 1e-9 * n * d * (40 + d)
+
+
+def refuse_endless(seconds: float, what: str) -> None:
+    """Refuse work that would run for weeks."""
+    if seconds > MOST_SECONDS:
+        raise ValueError(
+            f"{what} would take about {seconds / 86400:,.0f} days on one core; "
+            f"the limit is {MOST_SECONDS / 86400:.0f}"
+        )

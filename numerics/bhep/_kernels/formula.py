@@ -63,12 +63,13 @@ def check_beta(beta: float) -> None:
 
 @lru_cache(maxsize=4096)
 def formula(n: int, d: int, beta: float) -> Formula:
-    """The plain form where its rounding errors are negligible, else the reduced form."""
+    """The reduced form where it is much the more accurate or the plain one fails, else that."""
     check_beta(beta)
     rate = beta * beta
     log_term = math.log(n) - d / 2 * math.log1p(2 * rate)
     headroom = _ERROR_BUDGET / _EPSILON * math.exp(min(log_sd_bound(d, rate) - log_term, 100))
-    reduced = headroom < 1 and rate * (d + 4) < 1  # Past that, R is no smaller than E.
+    # R is about (b (d + 4))^3 / 6 on average. Where that gains little, E can be shared across beta.
+    reduced = rate * (d + 4) < (1 if headroom < 1 else 0.2)
     lost_digits = max(0, math.ceil(-3 * math.log10(rate)))
     with localcontext(Context(prec=30 + lost_digits)):
         b = Decimal(rate)

@@ -1,8 +1,8 @@
 """How the kernels lay out numbers in memory.
 
 Kernels work on packs of 32 doubles. Residuals are stored as [group, coordinate, pack], where a
-pack holds 32 rows of one sample, or 4 rows of 8 simulated samples, one sample to a lane. NaN
-marks a place without a row.
+pack holds 32 rows of one sample, or 4 rows of 8 simulated samples, one sample to a lane. The
+squared norm follows the last coordinate. NaN marks a place without a row.
 """
 
 import math
@@ -32,10 +32,11 @@ def aligned_zeros(*shape: int) -> FloatArray:
 
 def packed(points: FloatArray) -> FloatArray:
     """One n x d sample as [group, coordinate, pack]."""
-    n, d = points.shape
+    points = np.column_stack([points, np.square(points).sum(axis=1)])
+    n, width = points.shape
     full, rest = divmod(n, PACK)
-    groups = aligned_zeros(full + bool(rest), d, PACK)
-    groups[:full] = points[: n - rest].reshape(full, PACK, d).transpose(0, 2, 1)
+    groups = aligned_zeros(full + bool(rest), width, PACK)
+    groups[:full] = points[: n - rest].reshape(full, PACK, width).transpose(0, 2, 1)
     groups[full:] = np.nan
     groups[full:, :, :rest] = points[n - rest :].T
     return groups

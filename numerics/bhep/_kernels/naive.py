@@ -28,7 +28,8 @@ def naive_sums(y: FloatArray, form: Formula) -> tuple[float, float, float]:
 
 
 def _decay(t: FloatArray) -> FloatArray:
-    return np.exp(-t)
+    with np.errstate(under="ignore"):
+        return np.exp(-t)
 
 
 def remainder(t: FloatArray) -> FloatArray:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bhep._kernels.formula import Formula
-from bhep._types import FloatArray
+from bhep._kernels import costs
+from bhep._kernels.formula import Formula, formula
+from bhep._types import FloatArray, StatisticValue
 
 EXPONENTIAL, REMAINDER, PRODUCT = range(3)
 # Slot 0 holds the squared distances and slot 1 takes the values that no later step needs.
@@ -16,7 +18,7 @@ DISTANCES, DISCARD = 0, 1
 NO_FACTOR = -1
 
 _MOST_SQUARINGS = 6
-_MOST_ROUNDINGS = 2_000  # Keeps every product right to 1e-12 of itself.
+_MOST_ROUNDINGS = 2_000  # Keeps every product right to 1e-12 of its value.
 _LOOK_BACK = 12
 
 
@@ -32,10 +34,27 @@ class Plan:
     rates: FloatArray
     slots: int
 
-    @property
-    def products(self) -> int:
-        """How many steps need no exponential."""
-        return int((self.steps[:, 0] == PRODUCT).sum())
+
+@dataclass(frozen=True)
+class Design:
+    """All that the pair kernel needs to know for samples of one shape, at one or more betas."""
+
+    n: int
+    d: int
+    betas: tuple[float, ...]
+    formulas: tuple[Formula, ...]
+    pairs: Plan
+    rows: Plan
+
+    @cached_property
+    def pair_seconds(self) -> float:
+        """The estimated time of one pair."""
+        products = int((self.pairs.steps[:, 0] == PRODUCT).sum())
+        return costs.pair_seconds(self.d, len(self.betas) - products, products)
+
+    def value(self, step: int, sums: FloatArray) -> StatisticValue[FloatArray]:
+        """The statistic at betas[step], from the kernel's sums."""
+        return self.formulas[step].value(sums[step], sums[len(self.betas) + step], sums[-1])
 
 
 @dataclass(frozen=True)
@@ -46,13 +65,15 @@ class _Product:
     roundings: int
 
 
-def row_plan(formulas: Sequence[Formula]) -> Plan:
-    """The steps for the sums over rows."""
-    return _plan(formulas, [form.c for form in formulas], {})
+@lru_cache(maxsize=256)
+def design(n: int, d: int, betas: tuple[float, ...]) -> Design:
+    """The design for distinct betas in ascending order."""
+    formulas = tuple(formula(n, d, beta) for beta in betas)
+    rows = _plan(formulas, [form.c for form in formulas], {})
+    return Design(n, d, betas, formulas, _pair_plan(formulas), rows)
 
 
-def pair_plan(formulas: Sequence[Formula]) -> Plan:
-    """The steps for the sums over pairs, for formulas in ascending order of beta."""
+def _pair_plan(formulas: Sequence[Formula]) -> Plan:
     rates = [form.b for form in formulas]
     roundings: dict[int, int] = {}
     products: dict[int, _Product] = {}

@@ -1,4 +1,8 @@
-"""Driving the compiled pair kernel, over one large sample or over many simulated ones."""
+"""Driving the compiled pair kernel, over one large sample or over many simulated ones.
+
+Sums come as the kernel gives them: a pair sum for each beta, a row sum for each beta, and last
+the sum of |Y_j|^4.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,44 +10,42 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from bhep._kernels.compiled.pairs import kernel_sums
-from bhep._kernels.costs import pair_seconds
 from bhep._kernels.draws import stream_states
-from bhep._kernels.formula import Formula
 from bhep._kernels.layout import LANES, PACK, ROWS, SLOT, aligned_zeros, packed
-from bhep._kernels.plan import Plan, pair_plan, row_plan
+from bhep._kernels.plan import Design
 from bhep._kernels.threads import in_order
 from bhep._types import FloatArray
 
 _TASKS = 16
 _TASK_SECONDS = 5e-4, 0.02
-_CACHED_VALUES = 2**16  # Simulated residuals are used before they leave the second-level cache.
+_CACHED_VALUES = 2**15  # Simulated residuals are used before they leave the second-level cache.
+# Distances from inner products cost each term b |Y|^2 roundings.
+_MOST_ROUNDINGS = 1e4
 
 
 def compiled_sums(
-    y: FloatArray, form: Formula, workers: int | None, advance: Callable[[float], None]
-) -> tuple[float, float, float]:
-    """The sum over pairs, the sum over rows, and the sum of |Y_j|^4. Progress adds up to 1."""
-    n, d = y.shape
-    groups, pairs, rows = packed(y)[None], pair_plan([form]), row_plan([form])
+    y: FloatArray, design: Design, workers: int | None, advance: Callable[[float], None]
+) -> FloatArray:
+    """The sums of one sample. Progress adds up to 1."""
+    groups = packed(y)[None]
+    largest_norm = float(np.nanmax(groups[0, :, -1]))
 
     def band_sums(band: tuple[int, int]) -> tuple[float, FloatArray]:
-        sums = np.empty((1, 3, LANES))
-        _summer(pairs, rows)(groups, 1, *band, sums)
-        return (band[1] ** 2 - band[0] ** 2) / n**2, sums[0]
+        sums = np.empty((1, 2 * len(design.formulas) + 1, LANES))
+        _summer(design, 1, largest_norm)(groups, *band, sums)
+        return (band[1] ** 2 - band[0] ** 2) / design.n**2, sums[0]
 
     parts = []
-    for share, sums in in_order(band_sums, _bands(n, d), workers):
+    for share, sums in in_order(band_sums, _bands(design.n, design.pair_seconds), workers):
         parts.append(sums)
         advance(share)
-    pair_sum, row_sum, fourth = map(math.fsum, np.hstack(parts).tolist())
-    return pair_sum, row_sum, fourth
+    return np.array([math.fsum(row) for row in np.hstack(parts).tolist()])
 
 
-def _bands(n: int, d: int) -> Iterator[tuple[int, int]]:
-    """Ranges of rows with about equal numbers of pairs. They depend on n and d alone."""
-    seconds = pair_seconds(d)
+def _bands(n: int, pair_seconds: float) -> Iterator[tuple[int, int]]:
+    """Ranges of rows with about equal numbers of pairs, whatever the number of threads."""
     shortest, longest = _TASK_SECONDS
-    pairs = min(max(n * n / 2 / _TASKS, shortest / seconds), longest / seconds)
+    pairs = min(max(n * n / 2 / _TASKS, shortest / pair_seconds), longest / pair_seconds)
     start = 0
     while start < n:
         stop = min(PACK * math.ceil(math.sqrt(start**2 + 2 * pairs) / PACK), n)
@@ -51,32 +53,35 @@ def _bands(n: int, d: int) -> Iterator[tuple[int, int]]:
         start = stop
 
 
-def simulated_sums(
-    n: int, d: int, pairs: Plan, rows: Plan, seed: np.random.SeedSequence, samples: range
-) -> FloatArray:
-    """One column for each sample: its pair sums, then its row sums, then its sum of |Y_j|^4."""
+def simulated_sums(design: Design, seed: np.random.SeedSequence, samples: range) -> FloatArray:
+    """The sums of successive null samples, one column for each."""
     from bhep._kernels.compiled.sampling import draw_residuals
 
+    n, d = design.n, design.d
     batches, groups = -(-len(samples) // LANES), -(-n // ROWS)
     states = stream_states(seed, samples.start, batches * LANES)
     seeds = np.ascontiguousarray(states.reshape(batches, LANES, 3).transpose(0, 2, 1))
     last_rows = np.repeat(np.arange(ROWS) < n - ROWS * (groups - 1), LANES).astype(np.float64)
     values = aligned_zeros((groups * d + groups * d % 2) * PACK)
     at_once = min(batches, max(1, _CACHED_VALUES // len(values)))
-    y = aligned_zeros(at_once, groups, d, PACK)
-    sums = np.empty((batches, 2 * len(pairs.rates) + 1, LANES))
-    add_up = _summer(pairs, rows)
+    y = aligned_zeros(at_once, groups, d + 1, PACK)
+    sums = np.empty((batches, 2 * len(design.formulas) + 1, LANES))
+    add_up = _summer(design, LANES, norm=d + 10)
     for first in range(0, batches, at_once):
         part, residuals = slice(first, first + at_once), y[: batches - first]
         draw_residuals(seeds[part], n, last_rows, values, residuals)
-        add_up(residuals, LANES, 0, n, sums[part])
+        add_up(residuals, 0, n, sums[part])
     return sums.transpose(1, 0, 2).reshape(-1, batches * LANES)[:, : len(samples)]
 
 
-def _summer(pairs: Plan, rows: Plan) -> Callable[[FloatArray, int, int, int, FloatArray], None]:
-    """The kernel with its plans and with buffers of its own, for one thread."""
+def _summer(
+    design: Design, lanes: int, norm: float
+) -> Callable[[FloatArray, int, int, FloatArray], None]:
+    """The kernel with buffers of its own, for one thread and rows with |Y|^2 up to about `norm`."""
+    pairs, rows = design.pairs, design.rows
+    by_products = design.d > 2 and design.formulas[-1].b * norm <= _MOST_ROUNDINGS
     plans = pairs.steps, pairs.rates, rows.steps, rows.rates
     buffers = aligned_zeros(pairs.slots * SLOT), aligned_zeros(2 * (len(pairs.rates) + 1) * PACK)
-    return lambda y, lanes, start, stop, sums: kernel_sums(
-        y, lanes, start, stop, *plans, *buffers, sums
+    return lambda y, start, stop, sums: kernel_sums(
+        y, lanes, by_products, start, stop, *plans, *buffers, sums
     )

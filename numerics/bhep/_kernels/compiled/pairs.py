@@ -24,6 +24,7 @@ from bhep._kernels.plan import EXPONENTIAL, NO_FACTOR, REMAINDER
 from bhep._types import FloatArray
 
 _Steps = NDArray[np.int64]
+_Four = tuple[Vector, Vector, Vector, Vector]
 
 
 @subroutine
@@ -63,26 +64,36 @@ def _add_terms(
 
 
 @inlined
-def _squared_distances(
-    y: FloatArray, rows: int, group: int, d: int, lanes: int
-) -> tuple[Vector, Vector, Vector, Vector]:
-    """From four successive rows to a group, both given by their offsets in y.
+def _four_rows(y: FloatArray, at: int, lanes: int) -> _Four:
+    """Four successive rows' values, each repeated to fill a pack."""
+    if lanes == 1:
+        u0, u1 = load_one_repeated(y, at), load_one_repeated(y, at + 1)
+        return u0, u1, load_one_repeated(y, at + 2), load_one_repeated(y, at + 3)
+    u0, u1 = load_lanes_repeated(y, at), load_lanes_repeated(y, at + LANES)
+    return u0, u1, load_lanes_repeated(y, at + 2 * LANES), load_lanes_repeated(y, at + 3 * LANES)
 
-    Differences come first: |u|^2 + |v|^2 - 2 u.v would lose the digits of near neighbours.
-    """
+
+@inlined
+def _by_differences(y: FloatArray, rows: int, group: int, d: int, lanes: int) -> _Four:
+    """Squared distances from four successive rows to a group, both given by their offsets."""
     s0 = s1 = s2 = s3 = filled(0.0)
-    for k in range(d):
-        at, others = rows + k * PACK, load(y, group + k * PACK)
-        if lanes == 1:
-            u0, u1 = load_one_repeated(y, at), load_one_repeated(y, at + 1)
-            u2, u3 = load_one_repeated(y, at + 2), load_one_repeated(y, at + 3)
-        else:
-            u0, u1 = load_lanes_repeated(y, at), load_lanes_repeated(y, at + LANES)
-            u2 = load_lanes_repeated(y, at + 2 * LANES)
-            u3 = load_lanes_repeated(y, at + 3 * LANES)
-        u0, u1, u2, u3 = u0 - others, u1 - others, u2 - others, u3 - others
+    for at in range(0, d * PACK, PACK):
+        (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), load(y, group + at)
+        u0, u1, u2, u3 = u0 - v, u1 - v, u2 - v, u3 - v
         s0, s1, s2, s3 = fma(u0, u0, s0), fma(u1, u1, s1), fma(u2, u2, s2), fma(u3, u3, s3)
     return s0, s1, s2, s3
+
+
+@inlined
+def _by_products(y: FloatArray, rows: int, group: int, d: int, lanes: int) -> _Four:
+    """The same as |u|^2 + |v|^2 - 2 u.v: twice as fast, but with an error of eps |u|^2."""
+    s0 = s1 = s2 = s3 = filled(0.0)
+    for at in range(0, d * PACK, PACK):
+        (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), load(y, group + at)
+        s0, s1, s2, s3 = fma(u0, v, s0), fma(u1, v, s1), fma(u2, v, s2), fma(u3, v, s3)
+    (u0, u1, u2, u3), v = _four_rows(y, rows + d * PACK, lanes), load(y, group + d * PACK)
+    s0, s1 = fma(s0, -2.0, u0 + v), fma(s1, -2.0, u1 + v)
+    return s0, s1, fma(s2, -2.0, u2 + v), fma(s3, -2.0, u3 + v)
 
 
 @inlined
@@ -97,12 +108,13 @@ def _hand_over(running: FloatArray, sums: FloatArray, first: int, count: int) ->
 
 
 @kernel(
-    "void(f8[:,:,:,::1], i8, i8, i8, i8[:,::1], f8[::1], i8[:,::1], f8[::1],"
+    "void(f8[:,:,:,::1], i8, b1, i8, i8, i8[:,::1], f8[::1], i8[:,::1], f8[::1],"
     " f8[::1], f8[::1], f8[:,:,::1])"
 )
 def kernel_sums(
     y: FloatArray,
     lanes: int,
+    by_products: bool,
     start: int,
     stop: int,
     pair_steps: _Steps,
@@ -119,8 +131,8 @@ def kernel_sums(
     32, and so is `stop` unless it is n. sums[batch, :, lane] receives the pair sum of each step,
     then the row sum of each step, then the sum of |Y_j|^4.
     """
-    batches, groups, d, _ = y.shape
-    size, steps = d * PACK, len(pair_rates)
+    batches, groups, d = y.shape[0], y.shape[1], y.shape[2] - 1
+    size, steps = (d + 1) * PACK, len(pair_rates)
     shift = 5 if lanes == 1 else 2  # A group has 2^shift rows.
     for batch in range(batches):
         origin, first_sum = batch * groups * size, batch * (2 * steps + 1)
@@ -131,7 +143,10 @@ def kernel_sums(
                 k = group << shift
                 for j in range(max(band, k), end, 4):
                     rows = origin + (j >> shift) * size + (j * lanes) % PACK
-                    found = _squared_distances(y, rows, origin + group * size, d, lanes)
+                    if by_products:
+                        found = _by_products(y, rows, origin + group * size, d, lanes)
+                    else:
+                        found = _by_differences(y, rows, origin + group * size, d, lanes)
                     # Distances with k >= j are left to be overwritten.
                     store(work, count, found[0])
                     count += min((j - k) * lanes, PACK)
@@ -152,9 +167,7 @@ def kernel_sums(
 
         count, fourth = 0, filled(0.0)
         for group in range(start >> shift, ((stop - 1) >> shift) + 1):
-            square = filled(0.0)
-            for at in range(origin + group * size, origin + (group + 1) * size, PACK):
-                square = fma(load(y, at), load(y, at), square)
+            square = load(y, origin + group * size + d * PACK)
             fourth = if_less(square, math.inf, fma(square, square, fourth), fourth)
             store(work, count, square)
             count += PACK

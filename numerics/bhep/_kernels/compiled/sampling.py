@@ -11,6 +11,7 @@ from bhep._kernels.compiled.vectors import (
     Vector,
     filled,
     fma,
+    if_less,
     lane_totals,
     load,
     load_lanes,
@@ -118,8 +119,8 @@ def draw_residuals(
     `last_rows` is 1 in the places of the last group that hold a row, and 0 in the others.
     `values` has room for one batch, rounded up to two packs.
     """
-    batches, groups, d, _ = y.shape
-    height, present = groups * PACK, load(last_rows, 0)
+    batches, groups, d = y.shape[0], y.shape[1], y.shape[2] - 1
+    height, size, present = groups * PACK, (d + 1) * PACK, load(last_rows, 0)
     for batch in range(batches):
         _fill_with_words(seeds, batch * 3 * LANES, values, len(values))
         _words_to_normals(values, len(values))
@@ -130,13 +131,18 @@ def draw_residuals(
             for earlier in range(block, k):
                 _project_out(values, column, earlier * height, height)
             scale = 1.0 / sqrt(_dot(values, column, column, height))
-            place = (batch * groups * d + k) * PACK
-            for group in range(groups):
-                unit = load(values, column + group * PACK) * scale
-                store(values, column + group * PACK, unit)
-                store(y, place + group * d * PACK, unit * math.sqrt(n))
-            last = place + (groups - 1) * d * PACK
-            store(y, last, load(y, last) / present)  # 0 / 0 marks the places without a row.
+            for at in range(column, column + height, PACK):
+                store(values, at, load(values, at) * scale)
             if k % 4 == 3:
                 for later in range(k + 1, d):
                     _project_out_four(values, later * height, block * height, height)
+        for group in range(groups):
+            place, norm = (batch * groups + group) * size, filled(0.0)
+            stretch = filled(math.sqrt(n))
+            if group == groups - 1:
+                stretch = if_less(0.0, present, stretch, math.nan)
+            for k in range(d):
+                coordinate = load(values, k * height + group * PACK) * stretch
+                norm = fma(coordinate, coordinate, norm)
+                store(y, place + k * PACK, coordinate)
+            store(y, place + d * PACK, norm)
