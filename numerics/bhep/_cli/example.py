@@ -1,0 +1,21 @@
+"""`bhep example`."""
+
+from argparse import Namespace
+from importlib.resources import files
+from pathlib import Path
+
+from bhep._cli.output import note
+from bhep._files import write_atomically
+
+
+def run(arguments: Namespace) -> int:
+    """Write iris.csv to the current folder, unless a file of that name is there."""
+    folder = files("bhep") / "_data"
+    content, target = (folder / "iris.csv").read_bytes(), Path("iris.csv")
+    if not (target.exists() or target.is_symlink()):
+        write_atomically(target, content)
+    elif not target.is_file() or target.read_bytes() != content:
+        raise ValueError("a different iris.csv is already here; move it, or use another folder")
+    print(target)
+    note(" ".join((folder / "iris-credit.txt").read_text("utf-8").split()))
+    return 0

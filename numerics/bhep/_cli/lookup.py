@@ -1,0 +1,120 @@
+"""`bhep pvalue` and `bhep critical-values`, which replace printed tables."""
+
+import math
+import re
+from argparse import Namespace
+from decimal import Context, Decimal
+
+from bhep._checks import resolve_beta, sample_size
+from bhep._cli.output import note, print_json, print_table
+from bhep._inference import NullModel, null_model
+from bhep._result import is_near_one, pvalue_text
+from bhep._types import StatisticValue
+from bhep._words import counted, quoted
+
+_DEFAULT_LEVELS = (0.1, 0.05, 0.01)
+_DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?"
+_STATISTIC = re.compile(rf"(?P<total>\+?{_DIGITS})|1(?P<excess>[+-]{_DIGITS})", re.ASCII)
+_EXACT = Context(prec=400)  # Holds 1 plus any double.
+_KINDS = {
+    "bound": "the p-value is a Monte Carlo bound: no simulated statistic reached T",
+    "extrapolation": "the p-value is an extrapolation: it lies beyond where its law was checked",
+}
+
+
+def pvalue(arguments: Namespace) -> int:
+    """Print the p-value alone, for scripts, and how it was found as notes."""
+    value, last_digit = _statistic(arguments.statistic)
+    model, setting = _model(arguments)
+    tail = model.pvalue(value)
+    notes = [*model.notes, *tail.notes]
+    if is_near_one(value) and model.law is not None and last_digit > model.law.std():
+        notes.append(
+            f"T has a standard deviation of {model.law.std():.2g} here, so "
+            f"{arguments.statistic} is taken as exact: a rounded T would have too few digits"
+        )
+    if arguments.json:
+        print_json(
+            {
+                "statistic": value.total,
+                "excess": value.excess,
+                "pvalue": tail.pvalue,
+                "log_pvalue": tail.log_pvalue,
+                "pvalue_kind": tail.kind,
+                "standard_error": tail.standard_error,
+                "n_resamples": tail.n_resamples,
+                **setting,
+                "notes": notes,
+            }
+        )
+    else:
+        print(pvalue_text(tail.pvalue, tail.log_pvalue, digits=7))
+        note(_described(setting))
+        if tail.n_resamples:
+            note(f"{counted(tail.n_resamples, 'sample')}, standard error {tail.standard_error:.2g}")
+        if tail.kind in _KINDS:
+            note(_KINDS[tail.kind])
+    for message in notes:
+        note(message)
+    return 0
+
+
+def critical_values(arguments: Namespace) -> int:
+    """Print the critical value at each level."""
+    model, setting = _model(arguments)
+    values = {alpha: model.critical_value(alpha) for alpha in arguments.alpha or _DEFAULT_LEVELS}
+    if arguments.json:
+        common = {**setting, "notes": model.notes}
+        print_json(
+            [
+                {"alpha": alpha, "critical_value": value.total, "excess": value.excess, **common}
+                for alpha, value in values.items()
+            ]
+        )
+    else:
+        columns = 3 if any(map(is_near_one, values.values())) else 2
+        rows = [("alpha", "critical value", "critical value - 1")]
+        rows += [(f"{a:g}", _in_full(value), f"{value.excess:.7g}") for a, value in values.items()]
+        print_table([row[:columns] for row in rows])
+        note(_described(setting))
+    for message in model.notes:
+        note(message)
+    return 0
+
+
+def _statistic(text: str) -> tuple[StatisticValue[float], float]:
+    """T and T - 1, each rounded once from the exact text, and the unit of its last digit."""
+    match = _STATISTIC.fullmatch(text.replace(" ", ""))
+    if match:
+        written = Decimal(match["total"] or match["excess"])
+        total = written if match["total"] else _EXACT.add(written, 1)
+        if total >= 0 and math.isfinite(total):
+            last_digit = float(f"1e{written.as_tuple().exponent}")
+            return StatisticValue(float(total), float(_EXACT.subtract(total, 1))), last_digit
+    raise ValueError(f"the statistic T must be a finite number, 0 or more, not {quoted(text)}")
+
+
+def _in_full(value: StatisticValue[float]) -> str:
+    if is_near_one(value):
+        return f"{_EXACT.add(Decimal(f'{value.excess:.7g}'), 1):f}"
+    return f"{value.total:.7g}"
+
+
+def _model(arguments: Namespace) -> tuple[NullModel, dict[str, object]]:
+    n, d, method = arguments.n, arguments.d, arguments.method
+    if n is not None:
+        sample_size(n, d)
+    elif arguments.beta == "hz" or method in ("finite", "monte-carlo"):
+        asked = "--beta hz" if arguments.beta == "hz" else f"--method {method}"
+        raise ValueError(f"{asked} depends on the sample size: give --n as well")
+    beta = resolve_beta(arguments.beta, n, d)
+    model = null_model(
+        n, d, beta, method=method, n_resamples=arguments.n_resamples, rng=arguments.seed
+    )
+    setting = {"method": model.method, "beta": beta, "n": n, "d": d}
+    return model, {**setting, "calibrated": model.calibrated}
+
+
+def _described(setting: dict[str, object]) -> str:
+    size = f"n = {setting['n']}" if setting["n"] else "the limit law (give --n for a sample size)"
+    return f"method {setting['method']}, d = {setting['d']}, beta = {setting['beta']:.6g}, {size}"

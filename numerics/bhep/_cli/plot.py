@@ -1,0 +1,155 @@
+"""`bhep test --plot`: the null density with the observed value, and a chi-squared Q-Q plot."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy.special import chdtri
+
+from bhep._cli.output import note, printable
+from bhep._cli.report import Outcome
+from bhep._files import write_atomically
+from bhep._inference import NullModel
+from bhep._residuals import scaled_residuals
+from bhep._result import NormalityResult, qualified_pvalue, statistic_text
+from bhep._tables.model import Table
+from bhep._tables.selection import Variables
+from bhep._types import FloatArray, StatisticValue
+
+_NULL, _OBSERVED, _GUIDE = "#0072B2", "#D55E00", "#777777"
+_MARKED_ROWS = 3
+_SHOWN_TAIL = 0.002
+_STYLE = {
+    "text.parse_math": False,  # A $ in a label is a dollar sign.
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
+    "savefig.dpi": 150,
+}
+
+
+def write_plot(path: Path, outcomes: Sequence[Outcome], table: Table, variables: Variables) -> None:
+    """Draw one pair of panels for each group that has a result."""
+    content = io.BytesIO()
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = diagnostics(outcomes, table, variables)
+        if figure is None:
+            note("there is no result to plot")
+            return
+        figure.savefig(content, format=path.suffix[1:].lower())
+    try:
+        write_atomically(path, content.getvalue())
+    except OSError as problem:
+        raise ValueError(f"--plot: cannot write {path}: {problem.strerror}") from None
+
+
+def diagnostics(outcomes: Sequence[Outcome], table: Table, variables: Variables) -> Figure | None:
+    """The figure, or None if no group has a result."""
+    tested = [(o, o.result, o.result._model) for o in outcomes if o.result and o.result._model]
+    if not tested:
+        return None
+    figure = Figure(figsize=(9.5, 3.6 * len(tested)), layout="constrained")
+    panels = figure.subplots(len(tested), 2, squeeze=False)
+    for (left, right), (outcome, result, model) in zip(panels, tested, strict=True):
+        _draw_null(left, result, model)
+        left.set_title(_title(outcome.group, result))
+        distances = np.square(scaled_residuals(variables.values[outcome.rows])).sum(axis=1)
+        order = np.argsort(distances, kind="stable")
+        names = [table.place(outcome.rows[at]) for at in order[-_MARKED_ROWS:]]
+        _draw_quantiles(right, distances[order], result.d, names)
+    return figure
+
+
+def _title(group: str | None, result: NormalityResult) -> str:
+    name = "" if group is None else f"{printable(group)[:30]}: "
+    caution = "" if result.calibrated else ", not calibrated"
+    setting = f"n = {result.n}, d = {result.d}, β = {result.beta:.4g}"
+    return f"{name}{setting}\np = {qualified_pvalue(result)}{caution}"
+
+
+def _draw_null(axes: Axes, result: NormalityResult, model: NullModel) -> None:
+    law = model.law
+    centre = law.mean() if law else float(np.median(model.null_values().total))
+    origin = float(abs(centre - 1) < 1e-2)
+    value = StatisticValue(result.statistic, result.excess)
+    observed = value.minus(origin)
+    if law:
+        law = law.excess if origin else law
+        low, high = law.ppf(_SHOWN_TAIL / 10), law.isf(_SHOWN_TAIL)
+    else:
+        simulated = model.null_values().minus(origin)
+        low, high = np.quantile(simulated, [0, 1 - _SHOWN_TAIL])
+    # A value far out would squeeze the density into a line, so it gets an arrow instead.
+    span = high - low or abs(high) or 1.0
+    is_in_view = low - span < observed < high + 2 * span
+    if is_in_view:
+        low, high = min(low, observed), max(high, observed)
+    edges = np.linspace(low - 0.02 * span, high + 0.05 * span, 241 if law else 61)
+
+    if law:
+        density = law.pdf(edges)
+        axes.plot(edges, density, color=_NULL, label=f"null density ({result.method})")
+        axes.fill_between(
+            edges, density, where=edges >= observed, color=_OBSERVED, alpha=0.25, lw=0
+        )
+    else:
+        density = np.histogram(simulated, edges)[0] / (simulated.size * np.diff(edges))
+        label = f"{simulated.size:,} null samples"
+        axes.stairs(density, edges, fill=True, color=_NULL, alpha=0.5, label=label)
+    text = f"observed T = {statistic_text(value)}"
+    if is_in_view:
+        axes.vlines(observed, 0, 1.05 * density.max(), color=_OBSERVED, label=text)
+    else:
+        _point_off_scale(axes, text, to_the_right=observed > high)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.3 * density.max()), ylabel="density")
+    axes.set_xlabel("T − 1" if origin else "T")
+    axes.locator_params("x", nbins=6)
+    axes.legend(loc="upper right", frameon=False)
+
+
+def _point_off_scale(axes: Axes, text: str, to_the_right: bool) -> None:
+    axes.annotate(
+        f"{text}\n(off the scale)",
+        (1.0 if to_the_right else 0.0, 0.4),
+        (0.88 if to_the_right else 0.12, 0.4),
+        xycoords="axes fraction",
+        ha="right" if to_the_right else "left",
+        va="center",
+        color=_OBSERVED,
+        arrowprops={"arrowstyle": "->", "color": _OBSERVED},
+    )
+
+
+def _draw_quantiles(axes: Axes, distances: FloatArray, d: int, names: Sequence[str]) -> None:
+    n = len(distances)
+    quantiles = chdtri(d, (n - np.arange(n) - 0.5) / n)
+    axes.plot(quantiles[[0, -1]], quantiles[[0, -1]], color=_GUIDE, linewidth=0.8)
+    axes.plot(quantiles, distances, ".", color=_NULL, markersize=4, rasterized=n > 5000)
+    marked = slice(n - len(names), n)
+    axes.plot(quantiles[marked], distances[marked], "o", color=_OBSERVED, markersize=4)
+    axes.margins(y=0.12)
+    bottom, top = axes.get_ylim()
+    height = -np.inf
+    for name, x, y in zip(names, quantiles[marked], distances[marked], strict=True):
+        height = max(y + 0.03 * (top - bottom), height + 0.05 * (top - bottom))  # No overlaps.
+        axes.annotate(
+            name,
+            (x, y),
+            (x - 0.05 * (quantiles[-1] - quantiles[0]), height),
+            ha="right",
+            color=_OBSERVED,
+            arrowprops={"arrowstyle": "-", "color": _OBSERVED, "lw": 0.5, "relpos": (1, 0.5)},
+        )
+    axes.set_ylim(max(bottom, -0.03 * top), max(top, height + 0.05 * (top - bottom)))
+    axes.set_title("Q-Q plot, with the most distant rows marked")
+    axes.set(xlabel=f"χ² quantile, d = {d}", ylabel="squared Mahalanobis distance")
