@@ -21,7 +21,7 @@ from bhep._finite.patterns import closed_form, coefficient, exponent_matrix, pat
 from bhep._finite.projection import Estimate, RandomProjection
 from bhep._types import Moments
 
-MOST_DIMENSIONS = 2000
+_MOST_DIMENSIONS = 10_000
 
 # Targets for the estimated errors, well inside the accuracy that the docstrings promise.
 _VARIANCE_ERROR = Decimal("1e-16")
@@ -63,7 +63,7 @@ def finite_moments(n: int, d: int, beta: float | str) -> FiniteMoments:
     n : int
         Sample size, at least d + 2.
     d : int
-        Dimension, at most 2,000.
+        Dimension, at most 10,000.
     beta : float or "hz"
         Smoothing parameter, or the Henze-Zirkler rule.
 
@@ -178,7 +178,7 @@ class _TooFewDigitsError(ArithmeticError):
 def _with_enough_digits(
     result: Callable[[_Statistic], _Result], order: int, n: int, d: int, beta: float
 ) -> _Result:
-    whole_number("d", d, most=MOST_DIMENSIONS)
+    whole_number("d", d, most=_MOST_DIMENSIONS)
     digits = _SPARE_DIGITS + _expected_loss(order, n, beta)
     while digits <= _MOST_DIGITS:
         try:
