@@ -4,6 +4,8 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from importlib.util import cache_from_source
 from pathlib import Path
 
 import bhep
@@ -47,6 +49,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="R",
         help=f"derive the cumulant of order R (1 to {HIGHEST_ORDER})",
     )
+    subject.add_argument(
+        "--finite-sample", action="store_true", help="derive the exact moments at sample size n"
+    )
     module = parser.add_mutually_exclusive_group()
     module.add_argument(
         "--check", action="store_true", help="fail if the module that bhep.cumulant runs is stale"
@@ -70,6 +75,9 @@ def _run(options: argparse.Namespace) -> int:
     path, current = emit.module_path(), emit.is_current()
     if options.write and not current:
         _write(path, emit.module_source())
+        # Python would trust its cached bytecode after a same-sized change in the same second.
+        with suppress(OSError):
+            Path(cache_from_source(str(path))).unlink()
         current = True
     elif not current:
         state = "is stale" if path.exists() else "is missing"
@@ -78,7 +86,8 @@ def _run(options: argparse.Namespace) -> int:
     elif options.check or options.write:
         print(f"{path} is up to date.")
 
-    module_only = (options.check or options.write) and not (options.order or options.latex)
+    wants_steps = options.order or options.finite_sample or options.latex
+    module_only = (options.check or options.write) and not wants_steps
     passed = module_only or _show(options, with_library=current)
     return 0 if passed and (current or not options.check) else 1
 
@@ -89,6 +98,8 @@ def _show(options: argparse.Namespace, *, with_library: bool) -> bool:
 
     if options.order:
         shown = report.order_report(options.order, with_library=with_library)
+    elif options.finite_sample:
+        shown = report.finite_sample_report()
     else:
         shown = report.paper_report(with_library=with_library)
     if options.latex:

@@ -17,7 +17,7 @@ _PREAMBLE = r"""% Written by bhep-derive.
 \usepackage{amsmath,longtable}
 \setcounter{MaxMatrixCols}{12}
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{1ex}
+\setlength{\parskip}{1.5ex}
 \newcommand{\formula}[1]{{\raggedright\leftskip=2em\hangindent=2em\lineskiplimit=5pt\lineskip=5pt
   \noindent$\displaystyle #1$\par}}
 \title{Derivations for the BHEP test of normality}
@@ -57,10 +57,11 @@ def _fraction(above: str, below: list[str]) -> str:
 
 
 _TEX = Notation(
-    leaf=latex,
+    leaf=lambda leaf: mathematics(leaf.name) if leaf.is_Symbol else latex(leaf),
     function=lambda name: r"\Gamma" if name == "gamma" else rf"\operatorname{{{name}}}",
     fraction=_fraction,
     power=lambda base, exponent: f"{base}^{{{mathematics(str(exponent).replace('*', ' '))}}}",
+    brackets=lambda text: rf"\Bigl({text}\Bigr)" if r"\frac" in text else f"({text})",
     unbroken=lambda text: f"{{{text}}}" if " + " in text or " - " in text else text,
     times=r" \penalty900 ",
     new_line="\n\\break\\mbox{}",
@@ -94,7 +95,9 @@ def _translated(token: re.Match[str]) -> str:
 
 def _prose(text: str) -> str:
     parts = text.split("`")
-    parts[::2] = (part.translate(str.maketrans(_ESCAPES)) for part in parts[::2])
+    parts[::2] = (
+        part.translate(str.maketrans(_ESCAPES)).replace("--", "-{}-") for part in parts[::2]
+    )
     parts[1::2] = (f"${mathematics(part)}$" for part in parts[1::2])
     return "".join(parts)
 

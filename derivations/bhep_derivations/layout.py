@@ -6,8 +6,9 @@ way. So sums, products and powers are laid out here, and everything else is left
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
-from sympy import Add, Expr, Function, Mul, Rational, S
+from sympy import Add, Expr, Mul, Rational, S, exp
 
 _SHORT = 44  # The most digits, symbols and signs to keep together.
 
@@ -20,6 +21,7 @@ class Notation:
     function: Callable[[str], str]
     fraction: Callable[[str, list[str]], str]
     power: Callable[[str, Expr], str]
+    brackets: Callable[[str], str]
     unbroken: Callable[[str], str]
     times: str
     new_line: str
@@ -41,7 +43,7 @@ class Layout:
             text = self._product(expression)
         elif expression.is_Pow and not (expression.exp == S.Half and _is_short(expression)):
             text = self.notation.power(self._base(expression.base), expression.exp)
-        elif isinstance(expression, Function) and not _is_short(expression):
+        elif isinstance(expression, exp) or (expression.is_Function and not _is_short(expression)):
             arguments = self._brackets(", ".join(map(self, expression.args)))
             text = self.notation.function(expression.func.__name__) + arguments
         else:
@@ -50,10 +52,11 @@ class Layout:
 
     def _sum(self, expression: Add) -> str:
         terms = expression.args if self.as_written else expression.as_ordered_terms()
+        line_each = not all(map(_is_short, terms))
         text = self(terms[0])
-        for term in terms[1:]:
+        for before, term in pairwise(terms):
             coefficient, factors = self._split(term)
-            text += "" if _is_short(term) else self.notation.new_line
+            text += self.notation.new_line if line_each and not before.is_Atom else ""
             if coefficient < 0:
                 kept = factors if coefficient == -1 else [-coefficient, *factors]
                 text += " - " + self._factor(Mul(*kept, evaluate=False))
@@ -99,7 +102,7 @@ class Layout:
 
     def _brackets(self, text: str) -> str:
         new_line = self.notation.new_line
-        return f"({text.replace(new_line, new_line + self.notation.indent)})"
+        return self.notation.brackets(text.replace(new_line, new_line + self.notation.indent))
 
 
 def _is_below(factor: Expr) -> bool:

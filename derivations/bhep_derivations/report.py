@@ -30,9 +30,9 @@ class Report:
         return [*self.derivations, Section("High-precision checks", (*steps, total))]
 
 
-def paper_report(*, with_library: bool) -> Report:
-    """Every formula of the paper, and checks of all the orders that the library carries."""
-    sections = [
+def paper_sections() -> list[Section]:
+    """Every formula of the paper."""
+    return [
         law_steps.statistic_section(),
         cumulant_steps.kernel_section(),
         cumulant_steps.cumulant_section(4),
@@ -40,10 +40,14 @@ def paper_report(*, with_library: bool) -> Report:
         law_steps.pearson_section(),
         law_steps.lognormal_section(),
     ]
+
+
+def paper_report(*, with_library: bool) -> Report:
+    """The paper's formulas, and checks of them and of all the orders that the library carries."""
     checks = [*printed_value_checks(), *trace_checks(EMITTED_ORDERS), *integral_checks()]
     if with_library:
         checks.append(library_check(EMITTED_ORDERS))
-    return Report(sections, checks)
+    return Report(paper_sections(), checks)
 
 
 def order_report(order: int, *, with_library: bool) -> Report:
@@ -53,3 +57,11 @@ def order_report(order: int, *, with_library: bool) -> Report:
     if with_library and order in EMITTED_ORDERS:
         checks.append(library_check([order]))
     return Report(sections, checks)
+
+
+def finite_sample_report() -> Report:
+    """The exact moments at sample size n."""
+    # Imported on demand, since these load the library's numerical code.
+    from bhep_derivations import finite_sample, finite_sample_checks
+
+    return Report(finite_sample.sections(), finite_sample_checks.checks())

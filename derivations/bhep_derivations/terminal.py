@@ -20,7 +20,8 @@ def _leaf(expression: Expr) -> str:
 
 
 def _fraction(above: str, below: list[str]) -> str:
-    return f"{above} / {below[0]}" if len(below) == 1 else f"{above} / ({' '.join(below)})"
+    divisor = below[0] if len(below) == 1 else f"({' '.join(below)})"
+    return f"{above} / {divisor.replace(' ', _TIE) if len(divisor) < WIDTH / 2 else divisor}"
 
 
 def _power(base: str, exponent: Expr) -> str:
@@ -33,6 +34,7 @@ _PLAIN = Notation(
     function=lambda name: "Gamma" if name == "gamma" else name,
     fraction=_fraction,
     power=_power,
+    brackets="({})".format,
     unbroken=lambda text: text.replace(" ", _TIE),
     times=" ",
     new_line="\n",
@@ -70,7 +72,7 @@ def _step(step: Step) -> str:
     right = step.right if isinstance(step.right, str) else layout(step.right)
     # A line breaks before a sign, never after it.
     first, *others = re.sub(" ([-+/]) ", rf" \1{_TIE}", right).split("\n")
-    lines = [_wrapped(f"{step.left} = {first}", _INDENT, 3 * _INDENT)]
+    lines = [_wrapped(f"{step.left} = {first}", _INDENT, (3 if others else 2) * _INDENT)]
     for line in others:
         indent = 2 * _INDENT + " " * line.index(" ")
         lines.append(_wrapped(line.lstrip(), indent, indent + _INDENT))

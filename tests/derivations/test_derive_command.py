@@ -1,0 +1,121 @@
+"""`bhep-derive`, and the generated module that it keeps fresh."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import bhep
+from bhep_derivations import emit, report
+from bhep_derivations._cli import main
+from bhep_derivations.checks import Check
+
+
+@pytest.fixture
+def module(tmp_path, monkeypatch):
+    """A copy of the generated module, which the command takes for the real one."""
+    path = Path(shutil.copy(emit.module_path(), tmp_path))
+    monkeypatch.setattr(emit, "module_path", lambda: path)
+    return path
+
+
+@pytest.fixture
+def no_traces(monkeypatch):
+    monkeypatch.setattr(report, "trace_checks", lambda orders: [])
+
+
+def test_generated_module_is_fresh():
+    assert emit.is_current(), f"{emit.module_path()} is stale: run `{emit.MEND_COMMAND}`"
+
+
+def test_plain_command_shows_the_steps_and_passes_its_checks(capsys):
+    assert main([]) == 0
+    shown = capsys.readouterr().out
+    for line in (
+        "Delta(q) = g^4 - b^2 g^2 (q_1^2 + q_2^2 + q_3^2 + q_4^2) + b^4 (q_1 q_3 - q_2 q_4)^2",
+        "D_3 = (1 + 3 b + b^2) (1 + 5 b + 5 b^2)",
+        "Passed: kappa_4(1, 1) equals the kernel's trace by quadrature to 50 digits.",
+        "20 of 20 checks passed.",
+    ):
+        assert line in shown
+
+
+def test_a_failed_check_gives_status_1(monkeypatch, capsys):
+    monkeypatch.setattr(report, "trace_checks", lambda orders: [Check("`1 = 2`", "1", False)])
+    assert main(["--order", "1"]) == 1
+    output = capsys.readouterr()
+    assert "FAILED: 1 = 2" in output.out
+    assert "check failed: 1 = 2" in output.err
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: path.write_text(path.read_text().replace("83 * b**4", "84 * b**4")),
+        lambda path: path.write_bytes(b"\xff\x00def ("),
+        Path.unlink,
+    ],
+    ids=["one digit", "garbage", "missing"],
+)
+def test_check_names_the_command_that_mends_the_module(module, damage, capsys):
+    fresh = module.read_bytes()
+    assert main(["--check"]) == 0
+    damage(module)
+    assert main(["--check"]) == 1
+    assert "bhep-derive --write" in capsys.readouterr().err
+    assert main(["--write"]) == 0
+    assert module.read_bytes() == fresh
+
+
+def test_windows_line_ends_are_not_stale(module):
+    module.write_bytes(module.read_bytes().replace(b"\n", b"\r\n"))
+    assert main(["--check"]) == 0
+
+
+@pytest.mark.usefixtures("no_traces")
+def test_steps_are_shown_without_the_module_and_say_what_is_unchecked(module, capsys):
+    module.unlink()
+    assert main(["--order", "2"]) == 0
+    output = capsys.readouterr()
+    assert "kappa_2 = " in output.out
+    assert "bhep.cumulant is left unchecked" in output.err
+    assert main(["--order", "2", "--check"]) == 1
+
+
+@pytest.mark.parametrize("hash_seed", ["1", "2"])
+def test_a_new_process_mends_a_broken_library_to_the_same_bytes(tmp_path, hash_seed):
+    shutil.copytree(Path(bhep.__file__).parent, tmp_path / "bhep")
+    broken = tmp_path / "bhep" / emit.module_path().name
+    broken.write_text("raise SystemExit(99)")
+    script = "import sys, bhep_derivations.report, bhep_derivations._cli as c; sys.exit(c.main())"
+    environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONHASHSEED": hash_seed}
+    subprocess.run([sys.executable, "-c", script, "--write"], env=environment, check=True)
+    assert broken.read_bytes() == emit.module_source().encode()
+
+
+@pytest.mark.usefixtures("no_traces")
+def test_latex_goes_to_the_file(tmp_path, capsys):
+    path = tmp_path / "new" / "steps.tex"
+    assert main(["--order", "2", "--latex", str(path)]) == 0
+    assert r"\kappa _{2}" in path.read_text()
+    assert capsys.readouterr().out == f"Wrote {path}\n"
+
+
+@pytest.mark.usefixtures("no_traces")
+@pytest.mark.parametrize("target", [".", "file/steps.tex"])
+def test_an_unusable_path_gives_status_2(tmp_path, target, capsys):
+    (tmp_path / "file").touch()
+    assert main(["--order", "1", "--latex", str(tmp_path / target)]) == 2
+    assert str(tmp_path) in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["--order 0", "--order 11", "--order x", "--check --write", "--order 2 --finite-sample"],
+)
+def test_unusable_arguments_give_status_2(arguments):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments.split())
