@@ -57,8 +57,9 @@ def _reduction() -> Section:
             Formula("r_2", form.pair.rate),
             Formula("w_1", form.single.weight),
             Formula("r_1", form.single.rate),
-            "Under normality `Y_j.Y_k = n u_j.(P u_k)`, where `u_j` is the `j`-th unit vector less "
-            "its mean, and `P` is a uniformly random projection of rank `d` in dimension `n - 1`. "
+            "Under normality `Y_j.Y_k = n v_j.v_k` with `v_j = P u_j`, where `u_j` is the `j`-th "
+            "unit vector less its mean, and `P` is a uniformly random projection of rank `d` in "
+            "dimension `n - 1`. "
             "A product of `r` terms is therefore a multiple of the exponential of minus the trace "
             "of `M P`, for a matrix `M` of rank at most `r`. The mean of that exponential is "
             "`1F1(a; c; -M)`, with `a = d/2` and `c = (n - 1)/2`.",

@@ -1,5 +1,6 @@
 """Checks that tie the library's finite-sample moments to the derivations."""
 
+import math
 from fractions import Fraction
 from itertools import product
 
@@ -78,7 +79,8 @@ def errors(
 
 
 def _comparison(claim: str, found: list[tuple[float, float, float]]) -> Check:
-    mean, sd, skewness = map(max, zip(*found, strict=True))
+    # The comparison is made in floats, so it cannot show less than their spacing.
+    mean, sd, skewness = (max(*column, math.ulp(1)) for column in zip(*found, strict=True))
     return Check(
         claim,
         f"mean within {mean:.0e}, standard deviation within {sd:.0e} and skewness within "
