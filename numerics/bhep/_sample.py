@@ -43,11 +43,11 @@ def as_sample(x: Any, nan_policy: str = "raise") -> Sample:
     values, names = _matrix(x)
     if values.size == 0:
         raise ValueError(f"the data have no {'columns' if len(values) else 'rows'}")
-    _check_size(*values.shape, omitted=0)
+    _check_size(values, omitted=0)
     if np.isfinite(values).all():
         return Sample(values, names)
 
-    incomplete = np.isnan(values).any(axis=1)
+    incomplete = np.asarray(np.isnan(values).any(axis=1))
     if nan_policy == "raise" and incomplete.any():
         raise ValueError(
             f"missing values (NaN, null or masked) in {_places(np.isnan(values), x, names)}; "
@@ -58,11 +58,12 @@ def as_sample(x: Any, nan_policy: str = "raise") -> Sample:
         raise ValueError(f"infinite values in {_places(infinite, x, names)}")
     sample = Sample(values[~incomplete], names, int(incomplete.sum()))
     if nan_policy == "omit":
-        _check_size(*sample.values.shape, omitted=sample.omitted)
+        _check_size(sample.values, sample.omitted)
     return sample
 
 
-def _check_size(n: int, d: int, omitted: int) -> None:
+def _check_size(values: FloatArray, omitted: int) -> None:
+    n, d = values.shape
     if n >= d + 2:
         return
     message = (
@@ -212,8 +213,7 @@ def doubles(cells: list[Any], where: str) -> FloatArray:
     if high - low < 1e-3 * abs(high):
         from fractions import Fraction
 
-        plain = (cells[row] for row in finite)
-        exact = [Fraction(*_integer_ratio(cell)) for cell in plain]
+        exact = [Fraction(*_integer_ratio(cells[row])) for row in finite]
         values[finite] = [float(value - exact[0]) for value in exact]
     return values
 
@@ -228,7 +228,7 @@ def _double(cell: Any, where: str, row: int) -> float:
     kind = type(cell).__name__
     if kind in _MISSING_TYPES:
         return math.nan
-    if isinstance(cell, (Real, np.bool_)) or kind == "Decimal":
+    if (isinstance(cell, (Real, np.bool_)) and kind != "timedelta64") or kind == "Decimal":
         try:
             value = float(cell)
         except OverflowError:

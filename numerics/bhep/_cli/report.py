@@ -30,7 +30,7 @@ def print_outcomes(
     as_json: bool,
 ) -> None:
     """Print the results, then each distinct note once."""
-    columns = f"columns    {printable(', '.join(variables.names))}"
+    columns = f"columns    {printable(listed(variables.names, most=30))}"
     if as_json:
         print_json([_record(outcome, variables, file_notes) for outcome in outcomes])
     elif by is not None:

@@ -51,12 +51,13 @@ def run(arguments: Namespace) -> int:
     with progress("Testing groups", len(groups)) as advance:
         for group, rows in groups.items():
             outcomes.append(_outcome(group, rows, table, variables, arguments))
-            advance(1 if len(groups) > 1 else 0)
+            if len(groups) > 1:
+                advance(1)
     if by is None and outcomes[0].error:
         raise ValueError(outcomes[0].error)
 
     notes = (*table.notes, *variables.notes, *group_notes)
-    print_outcomes(outcomes, variables, by and by.name, notes, arguments.json)
+    print_outcomes(outcomes, variables, by.name if by else None, notes, arguments.json)
     failures = [outcome for outcome in outcomes if outcome.error]
     for outcome in failures[:10]:
         error(f"group {quoted(outcome.group)}: {outcome.error}")

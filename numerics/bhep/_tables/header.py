@@ -23,7 +23,13 @@ class Profile:
     width: int
     filled: tuple[int, ...]
     numbers: dict[int, list[tuple[int, float]]]  # By numeric column: row numbers and values.
+    bulk: list[Row]
     options: ReadOptions
+
+    def bare_share(self, column: int, below: int) -> float:
+        """The share of whole numbers without a decimal mark, under this row number."""
+        cells = [row.cells[column] for row in self.bulk if row.number > below]
+        return sum(map(_is_bare, cells)) / max(1, len(cells))
 
     def is_text(self, cell: Cell) -> bool:
         """Whether the cell is neither a number nor missing."""
@@ -54,7 +60,7 @@ def profile_of(rows: Sequence[Row], width: int, options: ReadOptions) -> Profile
             numbers[j] = values
         if 2 * len(cells) > len(bulk):
             filled.append(j)
-    return Profile(width, tuple(filled), numbers, options)
+    return Profile(width, tuple(filled), numbers, bulk, options)
 
 
 def find_header(rows: Sequence[Row], profile: Profile, word: str) -> tuple[int | None, int]:
@@ -79,8 +85,20 @@ def find_header(rows: Sequence[Row], profile: Profile, word: str) -> tuple[int |
             f"{lower} is data, mend it; if it is the header, give --skip-rows {lower - 1}; "
             "if it continues the header, give --header-rows 2"
         )
+    _check_lone_name(rows[header], profile, word)
     has_units = header + 1 < len(lead) and _holds_units(rows[header + 1])
     return header, header + 1 + has_units
+
+
+def _check_lone_name(header: Row, profile: Profile, word: str) -> None:
+    """One word above two columns is R's header if the first are row numbers, or else a title."""
+    first = [value for _, value in profile.numbers.get(0, [])]
+    if (len(header.cells), profile.width) == (1, 2) and first != sorted(first):
+        raise ValueError(
+            f"the header is ambiguous: {word} {header.number} has one field above two columns. "
+            f"If it is a title, give --no-header; if the first column holds row names, give "
+            "--header-rows 1"
+        )
 
 
 def _first_cell(row: Row) -> Cell:
@@ -123,17 +141,22 @@ def _numbers_look_like_names(row: Row, profile: Profile) -> bool:
     names = list(own.values())
     if not names or len(set(names)) < len(names) or any(len(v) < 3 for v in below.values()):
         return False
-    steps = {b - a for a, b in pairwise(names)}
-    whole = all(name.is_integer() for name in names)
+    steps = [b - a for a, b in pairwise(names)]
     far = all(
         abs(own[j] - (min(values) + max(values)) / 2) > 2 * (max(values) - min(values))
         for j, values in below.items()
     )
-    if not whole:
-        return far and len(names) > 1 and (min(steps) > 0 or max(steps) < 0)
-    # The chance that a row of data is whole in all these columns.
-    chance = math.prod(sum(map(float.is_integer, v)) / len(v) for v in below.values())
-    return far or chance < 1e-3 or (len(names) > 2 and steps == {1})
+    if not all(_is_bare(row.cells[j]) for j in own):
+        return far and len(steps) > 1 and all(0.5 < step / steps[0] < 2 for step in steps)
+    counts = set(steps) == {1} and (len(steps) > 1 or names[0] in (0, 1))
+    # The chance that a row of data is written without a fraction in all these columns.
+    chance = math.prod(profile.bare_share(j, row.number) for j in own)
+    return far or counts or chance < 1e-3
+
+
+def _is_bare(cell: Cell) -> bool:
+    """Whether the cell is a whole number without a decimal mark."""
+    return str(cell).lstrip("+-").isdecimal()
 
 
 def _holds_units(row: Row) -> bool:
@@ -153,7 +176,8 @@ def _count_titles(rows: Sequence[Row], profile: Profile, lone_cells: bool = Fals
     for at, row in enumerate(rows):
         cells = [cell for cell in row.cells if cell != ""]
         if lone_cells:
-            is_title = len(cells) == 1 < profile.width and row.cells[0] != ""
+            is_header = profile.options.header_rows and len(row.cells) == profile.width - 1
+            is_title = len(cells) == 1 < profile.width and row.cells[0] != "" and not is_header
         else:
             is_title = not (profile.fits(row) and profile.values_of(row))
         if not (is_title and any(map(profile.is_text, cells))):
@@ -172,7 +196,7 @@ def _without_named_row(rows: Sequence[Row], profile: Profile, word: str) -> tupl
     if _is_default_header(first, profile):
         return top, top + 1
     has_text = profile.fits(first) and any(profile.is_text(first.cells[j]) for j in profile.numbers)
-    if has_text or _numbers_look_like_names(first, profile):
+    if has_text or (profile.fits(first) and _numbers_look_like_names(first, profile)):
         shown = ", ".join(quoted(cell) for cell in first.cells[:6])
         raise ValueError(
             f"the header is ambiguous: {word} {first.number} ({shown}) may hold names or data; "
@@ -200,5 +224,4 @@ def _is_default_header(row: Row, profile: Profile) -> bool:
         return False
     if has_index:
         return _first_column_could_be_row_names(profile)
-    below = (v for column in profile.numbers.values() for at, v in column if at > row.number)
-    return len(names) > 1 and not any(value.is_integer() for value in below)
+    return len(names) > 1 and not any(profile.bare_share(j, row.number) for j in profile.numbers)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from bhep._tables.header import Profile, find_header, profile_of
 from bhep._tables.model import (
@@ -33,7 +34,8 @@ def laid_out(
     """The table in these non-blank rows. `word` is what the file calls a row."""
     rows = list(records[: max(0, len(records) - options.skip_footer)])
     comments = [row for row in rows if _is_comment(row, delimiter)]
-    rows = [row for row in rows if not _is_comment(row, delimiter) and not _is_rule(row)]
+    commented = {row.number for row in comments}
+    rows = [row for row in rows if row.number not in commented and not _is_rule(row)]
     if not rows:
         raise ValueError("the file has no rows")
     profile = profile_of(rows, _width(rows), options)
@@ -50,6 +52,8 @@ def laid_out(
     skipped = sorted(row.number for row in (*comments, *rows) if row.number not in kept)
 
     notes = [f"skipped as no part of the table: {listed(skipped, word)}"] if skipped else []
+    if (blank := _blank_rows(records, body, word)) > 0:
+        notes.append(f"skipped {counted(blank, f'blank {word}')} inside the table")
     if header is None and options.header_rows is None:
         notes.append(f"no header: {word} {body[0].number} is read as data (see --header-rows)")
     elif header and options.header_rows is None and any(map(is_number, header.cells)):
@@ -62,15 +66,28 @@ def _is_comment(row: Row, delimiter: str | None) -> bool:
     first = row.cells[0]
     if delimiter is None or not isinstance(first, str) or not first.startswith("#"):
         return False
-    return first.startswith(("# ", "##")) != first.startswith("###") or (
-        first == "#" and (delimiter == " " or len(row.cells) == 1)
-    )
+    if first == "#":  # Between other delimiters it heads a column of row numbers.
+        return delimiter == " " or len(row.cells) == 1
+    return first.startswith(("# ", "## "))
 
 
 def _is_rule(row: Row) -> bool:
     """Whether the row only draws a line, or is the fence of a Markdown code block."""
-    return all(
-        cell == "" or (isinstance(cell, str) and _RULE.fullmatch(cell)) for cell in row.cells
+    for cell in row.cells:
+        if cell != "" and not (isinstance(cell, str) and _RULE.fullmatch(cell)):
+            return False
+    return any(row.cells)
+
+
+def _blank_rows(records: Sequence[Row], body: Sequence[Row], word: str) -> int:
+    """How many rows within the body are blank. One may be an observation with no values."""
+    inside = (row for row in records if body[0].number <= row.number <= body[-1].number)
+    gaps = ((row, below.number - row.number - 1) for row, below in pairwise(inside))
+    # In a text file, a line break inside a cell also advances the count.
+    return sum(
+        gap - sum(str(cell).count("\n") for cell in row.cells if word == "line")
+        for row, gap in gaps
+        if gap
     )
 
 

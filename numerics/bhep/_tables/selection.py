@@ -1,6 +1,7 @@
 """From a table to the variables and groups to test."""
 
 import difflib
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 
 from bhep._sample import doubles
 from bhep._tables.layout import counts_rows, label
-from bhep._tables.model import ROW_INDEX, Column, ReadOptions, Table
+from bhep._tables.model import ROW_INDEX, Cell, Column, ReadOptions, Table
 from bhep._tables.notation import read_numbers
 from bhep._tables.numbers import Reading, any_number, is_missing, number
 from bhep._types import FloatArray
@@ -138,7 +139,7 @@ def _check_role(column: Column, table: Table) -> None:
 
 
 def _why_not_numeric(column: Column, reading: Reading) -> str | None:
-    numbers = sum(value is not None and value == value for value in reading.values)
+    numbers = np.count_nonzero(~np.isnan(np.array(reading.values, dtype=np.float64)))
     strays = reading.strays
     if numbers > _LABEL_SHARE * (numbers + strays):
         return None
@@ -175,20 +176,18 @@ def _vector(column: Column, reading: Reading, options: ReadOptions) -> FloatArra
     values = np.array(reading.values, dtype=np.float64)
     codes = [code for text in options.na if (code := number(text, reading.decimal)) is not None]
     values[np.isin(values, codes)] = np.nan
-    if not (np.abs(values) > 2.0**53).any() and not any(
-        isinstance(c, Decimal) for c in column.cells
-    ):
-        return values
-    # Doubles may have rounded these, so take the digits that the file has.
-    exact = [
-        value
-        if not np.isfinite(value)
-        else (int(cell) if _WHOLE.fullmatch(cell) else value)
-        if isinstance(cell, str)
-        else cell
-        for cell, value in zip(column.cells, values.tolist(), strict=True)
-    ]
-    return doubles(exact, f"column {quoted(column.name)}")
+    if (np.abs(values) >= 2.0**53).any() or Decimal in set(map(type, column.cells)):
+        return doubles(list(map(_unrounded, column.cells, values.tolist())), column.name)
+    return values
+
+
+def _unrounded(cell: Cell, value: float) -> Cell:
+    """A long integer or a stored decimal with all the digits that the file has."""
+    if not math.isfinite(value):
+        return value
+    if isinstance(cell, str):
+        return int(cell) if _WHOLE.fullmatch(cell) else value
+    return cell
 
 
 def groups_of(column: Column, options: ReadOptions) -> dict[str, list[int]]:

@@ -69,12 +69,14 @@ def _records(text: str, delimiter: str, skipped: int = 0) -> Iterator[Row]:
     lines = _lines(text, skipped)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif not delimiter:
+        lines = (line.strip(_PADDING) + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)
     start = skipped + 1
     try:
         for record in reader:
             cells = tuple([cell.strip(_PADDING) for cell in record])
-            if any(cells):
+            if any(cells) or (cells and not delimiter):  # pandas writes a lone gap as "".
                 yield Row(start, cells)
             start = skipped + reader.line_num + 1
     except csv.Error as error:
