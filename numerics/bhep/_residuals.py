@@ -96,7 +96,7 @@ def _refuse_singular(x: FloatArray, factor: FloatArray, names: Sequence[object] 
         faults.append(f"{_subject(dependent, names)} {fault}")
     if faults:
         raise ValueError(
-            f"{'; '.join(faults)}: the covariance matrix is singular, so leave out what is redundant"
+            f"{'; '.join(faults)}: the covariance matrix is singular; leave out what is redundant"
         )
 
 

@@ -1,5 +1,6 @@
 """Simulation of the statistic under the null hypothesis."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -20,7 +21,8 @@ from bhep._types import FloatArray, Seed, StatisticValue
 MAX_BETAS = 1_000
 MAX_VALUES = 10**8  # Both in one sample and in the result.
 
-_TASK_SECONDS = 0.005
+_TASK_SECONDS = 0.002, 0.05
+_TASK_SAMPLES = 4096  # More would push their sums out of the cache.
 _LONGEST_TASK_SECONDS = 0.3  # Ctrl-C waits for the tasks under way.
 
 # Successive replications' values, as [T or T - 1, beta, replication].
@@ -168,7 +170,9 @@ def _in_lanes(
     from bhep._kernels.compiled import sampling  # noqa: F401
     from bhep._kernels.quadratic import simulated_sums
 
-    size = LANES * max(1, round(_TASK_SECONDS / _lane_seconds(shared) / LANES))
+    shortest, longest = (seconds / _lane_seconds(shared) for seconds in _TASK_SECONDS)
+    wanted = min(max(len(samples) / (8 * workers), shortest), longest, _TASK_SAMPLES)
+    size = LANES * math.ceil(wanted / LANES)
 
     def block(first: int) -> FloatArray:
         sums = simulated_sums(shared, seed, samples[first : first + size])

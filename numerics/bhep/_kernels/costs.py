@@ -9,7 +9,7 @@ import math
 MOST_SECONDS = 1e6
 
 # Below this beta the near-linear path is the series, and from it on the grid.
-SERIES_BELOW = 0.1
+SERIES_BELOW = 0.2
 _LARGEST_GRID_BETA = 1e3
 
 

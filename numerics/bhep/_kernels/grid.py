@@ -5,9 +5,9 @@ By Plancherel's theorem the defining integral over frequencies is one over space
     T = (2b / pi)^(d/2) / n * integral of (G(x) - n f(x))^2 dx,
     G(x) = sum_j exp(-b |x - Y_j|^2),   f(x) = (1 + 2b)^(-d/2) exp(-b |x|^2 / (1 + 2b)).
 
-With the step h = 3 / (8 beta), the trapezoidal rule misses each term of the integrand by at most
-2d exp(-pi^2 / (2 b h^2)) = 1.2e-15 d of its integral, and 16 steps from its centre a bump is below
-exp(-36) = 2.3e-16. Neither bound depends on the data. The grid is cut into tiles of 32^d nodes,
+With the step h = 23 / (64 beta), the trapezoidal rule misses each term of the integrand by at most
+2d exp(-pi^2 / (2 b h^2)) = 5e-17 d of its integral, and 16 steps from its centre a bump is below
+5e-15 of its height. Neither bound depends on the data. The grid is cut into tiles of 32^d nodes,
 and only those within reach of a point are formed, one at a time: an outlier costs 2^d tiles,
 however far out it is.
 """
@@ -26,7 +26,7 @@ from bhep._kernels.layout import PACK, aligned_zeros
 from bhep._kernels.threads import in_order
 from bhep._types import FloatArray
 
-_STEP = 3 / 8  # In units of 1 / beta.
+_STEP = 23 / 64  # In units of 1 / beta.
 _RATE = _STEP**2
 _SORTED_AT_ONCE = 2**17
 _PIECE = 2**14
@@ -61,7 +61,7 @@ def grid_integral(
             bumps -= reduce(np.multiply.outer, others, mass * first).ravel()
             squares.append(np.square(bumps, out=bumps).sum())
         tiles.append(tile)
-    reach = math.ceil(math.sqrt(widening) / 2)  # In tiles; f is below exp(-36) from there on.
+    reach = math.ceil(math.sqrt(widening) / 2)  # In tiles; f^2 is below 1e-28 from there on.
     squares.append(mass**2 * _square_sum_elsewhere(normal_factor, reach, tiles))
     return math.pow(2 * _RATE / math.pi, d / 2) * math.fsum(squares)
 

@@ -1,4 +1,4 @@
-"""Choosing how to compute the statistic of one sample. The choice depends on n, d and beta alone."""
+"""Choosing how to compute the statistic of one sample, from n, d and beta alone."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,6 +8,7 @@ import numpy as np
 from bhep._kernels import costs
 from bhep._kernels.formula import check_beta, formula
 from bhep._kernels.naive import naive_sums
+from bhep._kernels.outliers import far_rows, far_terms
 from bhep._kernels.plan import design
 from bhep._types import FloatArray, StatisticValue
 
@@ -36,8 +37,16 @@ def compiled_values(
     from bhep._kernels.quadratic import compiled_sums
 
     shared = design(len(y), y.shape[1], tuple(betas))
-    sums = compiled_sums(y, shared, workers, advance)
-    return [_scalar(shared.value(step, sums)) for step in range(len(betas))]
+    far = [far_rows(y, form) for form in shared.formulas]
+    if not any(map(len, far)):
+        sums = compiled_sums(y, shared, workers, advance)
+        return [_scalar(shared.value(step, sums)) for step in range(len(betas))]
+    if len(betas) > 1:  # Each beta has its own far rows.
+        part = partial(_scaled, advance, 1 / len(betas))
+        return [compiled_values(y, [beta], workers, part)[0] for beta in betas]
+    sums = compiled_sums(np.delete(y, far[0], axis=0), shared, workers, advance)
+    sums[0] += len(y) / 2 * far_terms(y, far[0], shared.formulas[0])  # T holds 2 / n of this sum.
+    return [_scalar(shared.value(0, sums))]
 
 
 def near_linear_values(

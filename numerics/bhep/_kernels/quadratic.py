@@ -26,17 +26,17 @@ _MOST_ROUNDINGS = 1e4
 def compiled_sums(
     y: FloatArray, design: Design, workers: int | None, advance: Callable[[float], None]
 ) -> FloatArray:
-    """The sums of one sample. Progress adds up to 1."""
+    """The sums over the given rows of one sample. Progress adds up to 1."""
     groups = packed(y)[None]
     largest_norm = float(np.nanmax(groups[0, :, -1]))
 
     def band_sums(band: tuple[int, int]) -> tuple[float, FloatArray]:
         sums = np.empty((1, 2 * len(design.formulas) + 1, LANES))
         _summer(design, 1, largest_norm)(groups, *band, sums)
-        return (band[1] ** 2 - band[0] ** 2) / design.n**2, sums[0]
+        return (band[1] ** 2 - band[0] ** 2) / len(y) ** 2, sums[0]
 
     parts = []
-    for share, sums in in_order(band_sums, _bands(design.n, design.pair_seconds), workers):
+    for share, sums in in_order(band_sums, _bands(len(y), design.pair_seconds), workers):
         parts.append(sums)
         advance(share)
     return np.array([math.fsum(row) for row in np.hstack(parts).tolist()])

@@ -30,7 +30,7 @@ def series_statistic(
     b = beta * beta
     scaled_norms = b * np.einsum("nk,nk->n", y, y)
     # The normal law's tail is below b^p, which a row with |y|^2 = 40 covers.
-    degree = _degree(max(min(scaled_norms.max(), 1), 40 * b), min(1e-24 / n, 1e-14 * b**3) / n)
+    degree = _degree(min(max(scaled_norms.max(), 40 * b), 1), min(1e-24 / n, 1e-14 * b**3) / n)
     sums = _feature_sums(y, beta, degree, True, workers, advance)
     total = n * float(np.square(sums / n - _normal_means(d, b, degree)).sum())
     far = y[scaled_norms > 1]

@@ -1,0 +1,47 @@
+"""The statistic straight from its definition, in mpmath. Shares no code with the package."""
+
+import mpmath
+import numpy as np
+
+mp = mpmath.MPContext()
+mp.dps = 120
+
+
+class ExactStatistic:
+    """Equal rows are counted, so that any n is within reach if few rows are distinct."""
+
+    def __init__(self, x, counts=None):
+        rows = np.array([[mp.mpf(value) for value in row] for row in np.asarray(x).tolist()])
+        self.counts = [1] * len(rows) if counts is None else [int(count) for count in counts]
+        self.n, self.d = sum(self.counts), rows.shape[1]
+        weights = np.array(self.counts, dtype=object)[:, None]
+        centred = rows - (weights * rows).sum(axis=0) / self.n
+        covariance = mp.matrix(((weights * centred).T @ centred / self.n).tolist())
+        self.inner = centred @ np.array(mp.inverse(covariance).tolist()) @ centred.T
+
+    def __call__(self, beta):
+        b, n, a, inner = mp.mpf(beta) ** 2, self.n, mp.mpf(self.d) / 2, self.inner
+        pairs = rows = 0
+        for j, count in enumerate(self.counts):
+            rows += count * mp.exp(-b * inner[j, j] / (2 * (1 + b)))
+            pairs += count**2
+            for k, other in enumerate(self.counts[:j]):
+                distance = inner[j, j] + inner[k, k] - 2 * inner[j, k]
+                pairs += 2 * count * other * mp.exp(-b * distance / 2)
+        return pairs / n - 2 * (1 + b) ** -a * rows + n * (1 + 2 * b) ** -a
+
+
+def null_sd(d, beta):
+    """The standard deviation of the limit law (Henze and Zirkler, 1990)."""
+    b, a = mp.mpf(beta) ** 2, mp.mpf(d) / 2
+    u, w = 1 + 2 * b, (1 + b) * (1 + 3 * b)
+    first = 2 * u**-d * (1 + 2 * d * b**2 / u**2 + 3 * d * (d + 2) * b**4 / (4 * u**4))
+    second = 4 * w**-a * (1 + 3 * d * b**2 / (2 * w) + d * (d + 2) * b**4 / (2 * w**2))
+    return mp.sqrt(2 * (1 + 4 * b) ** -a + first - second)
+
+
+def error_share(total, excess, exact, d, beta):
+    """The error as a share of the one promised, in whichever of T and T - 1 is nearer to 0."""
+    found, wanted = (total, exact) if exact < 0.5 else (excess, exact - 1)
+    assert abs(total - excess - 1) <= 4e-16 * max(1, total)
+    return float(abs(mp.mpf(found) - wanted) / max(1e-6 * null_sd(d, beta), 1e-10 * abs(wanted)))
