@@ -96,11 +96,15 @@ class Logit:
         decay = np.exp(-np.abs(t))
         covered = -np.expm1(-np.abs(t)) / (1 + odds * decay)
         remaining = decay * (1 + odds) / (1 + odds * decay)
-        return np.where(covered < 0.5, self.anchor + to_end * covered, end - to_end * remaining)
+        y: FloatArray = np.where(
+            covered < 0.5, self.anchor + to_end * covered, end - to_end * remaining
+        )
+        return y
 
     def log_derivative(self, y: FloatArray) -> FloatArray:
         rise, fall = self._log_ratios(y)
-        return math.log1p(self.below / self.above) - math.log(self.below) - rise - fall
+        at_anchor = math.log1p(self.below / self.above) - math.log(self.below)
+        return at_anchor - rise - fall
 
     def _log_ratios(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         lower, upper = self.ends

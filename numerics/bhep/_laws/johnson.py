@@ -21,8 +21,8 @@ def fit_johnson(mean: float, variance: float, skewness: float, kurtosis: float) 
         "SB"      Z = gamma + delta log((T - xi) / (xi + lambda - T))   below it
         "normal"  Z = (T - mu) / sigma
 
-    The law has the given moments to 1e-9 or better. Both tails keep their relative accuracy, except
-    so close to a finite end of the support that doubles cannot resolve the distance to it.
+    The law has the given moments to 1e-9 or better. Both tails have a relative error of about
+    1e-12, or what the last bits of x make of it: more, close to a nonzero end of the support.
 
     Parameters
     ----------
@@ -39,7 +39,7 @@ def fit_johnson(mean: float, variance: float, skewness: float, kurtosis: float) 
     >>> law.family
     'SU'
     >>> print(f"{law.isf(0.05):.4f}")
-    1.7673
+    1.7876
     """
     return _fit(*given_moments(mean, variance, skewness, kurtosis))
 

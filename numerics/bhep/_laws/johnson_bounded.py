@@ -33,7 +33,8 @@ class LogitNormalMoments(NamedTuple):
 def logit_normal_shape(moments: Moments) -> tuple[float, float]:
     """The shift and sigma for a skewness and kurtosis below the lognormal line."""
     skewness = abs(moments.skewness)
-    if skewness**2 - moments.excess_kurtosis / 2 < 1e-6 and skewness < 0.01:
+    # For small skewness, sigma^2 is close to skewness^2 - excess / 2.
+    if skewness < 0.01 and skewness**2 - moments.excess_kurtosis / 2 < 1e-6:
         return _shape_from_series(skewness, moments.excess_kurtosis)
     return _shape_from_quadrature(skewness, two_point_gap(moments))
 
@@ -84,7 +85,10 @@ def _steep_rule(shift: float, sigma: float) -> tuple[FloatArray, FloatArray]:
 
 
 def _shape_from_series(skewness: float, excess: float) -> tuple[float, float]:
-    """Inverts the series in v = sigma^2 and a = sigma tanh(shift / 2), exact to order v^3."""
+    """Inverts three terms of skewness = 3 a + ... and of excess = 18 a^2 - 2 v + ...
+
+    Here v = sigma^2 and a = sigma tanh(shift / 2). The terms come from the Taylor series of X in Z.
+    """
     a = v = 0.0
     for _ in range(8):
         b = a * a
@@ -111,7 +115,7 @@ def _shape_from_quadrature(skewness: float, gap: float) -> tuple[float, float]:
         sigma = sigma_at(x)
         if skewness:
             # The series' first term, scaled by what it was off by for the previous sigma.
-            c = lognormal_variation(skewness) * math.sqrt(least_variance / w if w else 1) / sigma
+            c = math.sqrt(least_variance) / sigma
             rough = math.log1p(2 * c * (1 + c) * sigma**2 / math.expm1(x)) * (1 + sigma)
             shift = _matching_shift(skewness, sigma, rough * correction)
             correction = shift / rough if rough else 1.0
@@ -132,5 +136,9 @@ def _matching_shift(skewness: float, sigma: float, guess: float) -> float:
     def error(shift: float) -> float:
         return math.asinh(logit_normal_moments(shift, sigma).skewness) - math.asinh(skewness)
 
+    if skewness < 1e-5 * min(sigma, 1):
+        # Rounding in the quadrature would drown it, but it is proportional to so small a shift.
+        probe = 1e-5 * (1 + sigma)
+        return probe * skewness / logit_normal_moments(probe, sigma).skewness
     largest = 40 + sigma * min(4 * sigma, 15)
     return increasing_root(error, guess, largest, 5e-16 * (1 + math.asinh(skewness)))

@@ -36,8 +36,9 @@ def fit_pearson(mean: float, variance: float, skewness: float, kurtosis: float) 
         "normal"     has the parameters mu and sigma
 
     Types III, V and VI have tau < 0 for negative skewness. The law has the given moments to 1e-9
-    or better, for a kurtosis up to 1e6 at least. Both tails keep their relative accuracy, except so
-    close to a finite end of the support that doubles cannot resolve the distance to it.
+    or better; a kurtosis past 1e6 puts m so close to 5/2, or q to 4, that rounding them changes it
+    by about 1e-16 kurtosis^2. Both tails have a relative error of about 1e-12, or what the last
+    bits of x make of it: more, close to a nonzero end of the support.
 
     Parameters
     ----------

@@ -67,8 +67,8 @@ class ArsinhTypeFour:
         a, b = self._weights()
         curved = np.clip(t, -_STRAIGHT, _STRAIGHT)
         growth = np.exp(curved)
-        log_cosh = np.log(a * growth + b / growth) + np.abs(t - curved)
-        half_angle = np.arctan(math.sqrt(a * b) * np.expm1(curved) / (a * growth + b))
+        log_cosh: FloatArray = np.log(a * growth + b / growth) + np.abs(t - curved)
+        half_angle: FloatArray = np.arctan(math.sqrt(a * b) * np.expm1(curved) / (a * growth + b))
         return self.k * (2 * self.offset * half_angle - log_cosh)
 
     def slope(self, t: FloatArray) -> FloatArray:

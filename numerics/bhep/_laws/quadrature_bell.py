@@ -68,7 +68,7 @@ class QuadratureBell:
         """Newton's method for arsinh(logit F), which is nearly straight in every kind of tail."""
         body = self._body
         target = np.arcsinh(np.log1p(-p) - np.log(p)) * (1 if upper else -1)
-        t = np.interp(target, np.arcsinh(np.log(body.below / body.above)), body.edges)
+        t: FloatArray = np.interp(target, np.arcsinh(np.log(body.below / body.above)), body.edges)
         active = np.arange(t.size)
         for _ in range(50):
             log_below, log_above = self._log_tails(t[active])

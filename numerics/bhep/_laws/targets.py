@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from numbers import Real
 
+import numpy as np
+
 from bhep._checks import positive_number
 from bhep._types import Moments
 
@@ -19,6 +21,11 @@ def given_moments(
     mean: object, variance: object, skewness: object, kurtosis: object
 ) -> tuple[Moments, float]:
     """A user's four moments, and how far rounding may have moved their kurtosis."""
+    # SciPy returns some moments as arrays without dimensions.
+    mean, variance, skewness, kurtosis = (
+        value[()] if isinstance(value, np.ndarray) else value
+        for value in (mean, variance, skewness, kurtosis)
+    )
     moments = Moments(
         _finite_number("mean", mean),
         math.sqrt(positive_number("variance", variance)),
