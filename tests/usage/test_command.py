@@ -106,7 +106,7 @@ def test_choosing_columns(command, iris, on_file):
     petals = ["Petal.Length", "Petal.Width"]
     assert columns("--columns", *petals) == columns("--columns", ",".join(petals)) == petals
     assert columns("--columns", 3, "petal.width") == columns("--exclude", "1,2") == petals
-    assert "only numbers the rows" in on_file(grouped(range(30))).err
+    assert "looks like a label" in on_file(grouped(range(30))).err
     twins = grouped("u" * 30).replace("a,b", "a,a")
     assert "choose among 'a[1]', 'a[2]'" in on_file(twins, "--columns", "a").err
 

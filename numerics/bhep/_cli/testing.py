@@ -113,8 +113,10 @@ def _groups(
     if by is None:
         return {None: range(len(table.row_numbers))}, []
     groups = groups_of(by, options)
+    if list(groups) == [""]:
+        raise ValueError(f"--by: column {quoted(by.name)} is empty")
     notes = doubts_about(list(groups), options)
-    if arguments.nan_policy == "omit" and "" in groups and len(groups) > 1:
+    if arguments.nan_policy == "omit" and "" in groups:
         notes.append(f"omitted {counted(len(groups.pop('')), 'row')} with no group label")
     if arguments.plot is not None and len(groups) > MOST_PLOTTED_GROUPS:
         raise ValueError(
@@ -158,7 +160,7 @@ def _check_cells(rows: Sequence[int], table: Table, variables: Variables, policy
             column, row = variables.columns[j], rows[at]
             others = [table.row_numbers[rows[k]] for k in np.flatnonzero(flagged.any(axis=1))[1:]]
             also = f", and more in {listed(others, table.row_word)}" if others else ""
+            shown = "(empty)" if column.cells[row] == "" else quoted(column.cells[row])
             raise ValueError(
-                f"{table.place(row)}, column {quoted(column.name)}: "
-                f"{what} {quoted(column.cells[row])}{also}{remedy}"
+                f"{table.place(row)}, column {quoted(column.name)}: {what} {shown}{also}{remedy}"
             )

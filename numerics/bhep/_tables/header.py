@@ -160,9 +160,9 @@ def _is_bare(cell: Cell) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
-    return all(_UNIT.fullmatch(str(cell)) for cell in row.cells if cell not in ("", "-")) and any(
-        cell not in ("", "-") for cell in row.cells
-    )
+    """Whether the row has only units, and dashes where there is none."""
+    cells = [str(cell) for cell in row.cells if cell != ""]
+    return cells not in ([], ["-"]) and all(cell == "-" or _UNIT.fullmatch(cell) for cell in cells)
 
 
 def _stands_apart(rows: Sequence[Row]) -> bool:
@@ -179,7 +179,7 @@ def _count_titles(rows: Sequence[Row], profile: Profile, lone_cells: bool = Fals
             is_header = profile.options.header_rows and len(row.cells) == profile.width - 1
             is_title = len(cells) == 1 < profile.width and row.cells[0] != "" and not is_header
         else:
-            is_title = not (profile.fits(row) and profile.values_of(row))
+            is_title = len(profile.values_of(row)) < (1 if profile.fits(row) else 2)
         if not (is_title and any(map(profile.is_text, cells))):
             return at
     return len(rows)

@@ -13,13 +13,16 @@ from bhep._sample import doubles
 from bhep._tables.layout import counts_rows, label
 from bhep._tables.model import ROW_INDEX, Cell, Column, ReadOptions, Table
 from bhep._tables.notation import read_numbers
-from bhep._tables.numbers import Reading, any_number, is_missing, number
+from bhep._tables.numbers import Reading, any_number, is_missing, is_number, number
 from bhep._types import FloatArray
 from bhep._words import listed, quoted
 
 # A column with more than this share of numbers is a numeric one with stray cells.
 _LABEL_SHARE = 0.25
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}([ T].*)?|\d{1,2}:\d\d.*")
+_DATE_NAME = re.compile(r"(.*[\W_])?(date|datetime|timestamp|datum|fecha)([\W_].*)?", re.IGNORECASE)
+_LABEL_NAME = re.compile(r"(.*[\W_])?(id|index)|no\.?|nr\.?|#", re.IGNORECASE)
+_CLUTTER = "()[]{};,'\" "
 _WHOLE = re.compile(r"[+-]?[0-9]{1,300}")
 
 
@@ -94,6 +97,8 @@ def select_variables(
         reason = _why_not_numeric(column, reading)
         if reason and chosen:
             raise ValueError(f"column {quoted(column.name)} is not numeric ({reason})")
+        if reason is None and not chosen and _holds_coded_dates(column, reading):
+            reason = "dates"
         if reason:
             reasons[column.name] = reason
             continue
@@ -110,9 +115,9 @@ def select_variables(
         shown = listed([f"{quoted(name)} ({why})" for name, why in left_out.items()])
         raise ValueError(f"no numeric column is left to test: {shown}")
     notes = tuple(
-        f"column {quoted(column.name)} only numbers the rows; leave it out with --exclude"
+        f"column {quoted(column.name)} is tested but looks like a label; --exclude leaves it out"
         for column in used
-        if not chosen and counts_rows(column.cells)
+        if not chosen and (counts_rows(column.cells) or _LABEL_NAME.fullmatch(column.name))
     )
     return Variables(tuple(used), np.stack(vectors, axis=1), left_out, notes)
 
@@ -148,12 +153,19 @@ def _why_not_numeric(column: Column, reading: Reading) -> str | None:
     texts = [
         cell for cell, value in zip(column.cells, reading.values, strict=True) if value is None
     ]
-    if sum(any_number(text) is not None for text in texts[:100]) > min(len(texts), 100) / 2:
-        return None  # Numbers, but not in the notation that the options ask for.
+    if 2 * sum(is_number(str(text).strip(_CLUTTER)) for text in texts[:100]) > len(texts[:100]):
+        return None  # Numbers after all, in a notation that is not read.
     first = str(texts[0])
     if _DATE.fullmatch(first):
         return "dates"
     return f"text such as {quoted(first)}" if numbers or first[0] in "<>(-0123456789" else "text"
+
+
+def _holds_coded_dates(column: Column, reading: Reading) -> bool:
+    """Whether a column called date holds serial days, 20240131 or Unix seconds."""
+    return bool(_DATE_NAME.fullmatch(column.name)) and not any(
+        value is not None and value < 10_000 for value in reading.values
+    )
 
 
 def _check_strays(column: Column, reading: Reading, table: Table) -> None:

@@ -69,6 +69,8 @@ def _records(text: str, delimiter: str, skipped: int = 0) -> Iterator[Row]:
     lines = _lines(text, skipped)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif delimiter == ",":  # A spreadsheet that expects semicolons pads each line with them.
+        lines = (line.rstrip(";\n") + "\n" for line in lines)
     elif not delimiter:
         lines = (line.strip(_PADDING) + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)
@@ -139,20 +141,24 @@ def _guessed_delimiter(text: str, options: ReadOptions) -> str:
         best = spaces
     if best is None:
         return ""
-    return "" if _is_one_column(best, options) else best.delimiter
+    return "" if _is_one_column(text, best, options) else best.delimiter
 
 
 def _spaces_fit_better(spaces: _Split, other: _Split) -> bool:
     """Spaces also stand in labels, so they win only if the other delimiter plainly fails."""
+    if other.header_width == other.width:
+        return False
+    cells = [cell for record in other.body for cell in record if not is_number(cell)]
+    splits_numbers = any(" " in cell and all(map(is_number, cell.split())) for cell in cells)
+    has_header = spaces.header_width == spaces.width
     if other.delimiter == ",":
-        with_comma = [cell for cells in spaces.body for cell in cells if "," in cell]
-        return all(map(is_number, with_comma)) and spaces.merit > other.merit
-    pieces = (cell.split() for cells in other.body for cell in cells if not is_number(cell))
-    runs = sum(len(words) > 1 and all(map(is_number, words)) for words in pieces)
-    return runs > 0 and spaces.merit > other.merit and not other.merit[0]
+        with_comma = [cell for record in spaces.body for cell in record if "," in cell]
+        return all(map(is_number, with_comma)) and (splits_numbers or has_header)
+    is_padded = other.delimiter == "\t" and "" in cells
+    return (is_padded and has_header) or (splits_numbers and spaces.merit > other.merit)
 
 
-def _is_one_column(split: _Split, options: ReadOptions) -> bool:
+def _is_one_column(text: str, split: _Split, options: ReadOptions) -> bool:
     """Whether the delimiter is really part of the numbers, as in a column of 5,1 and 4,9."""
     complete = [cells for cells in split.body if not any(is_missing(c, options) for c in cells)]
     lines = [split.delimiter.join(cells) for cells in complete]
@@ -160,7 +166,11 @@ def _is_one_column(split: _Split, options: ReadOptions) -> bool:
         return False
     if split.delimiter in (options.decimal, options.thousands) or split.header_width == 1:
         return True
-    if split.header_width is not None or len(complete) < len(split.body):
+    above, found, _ = text[:_LONGEST_LINE].partition(lines[0])
+    if not found:
+        return False  # Quotation marks or further spaces set the fields apart.
+    may_be_one_name = ", " in above.rstrip().rpartition("\n")[2]  # As "length, cm" is.
+    if (split.header_width and not may_be_one_name) or len(complete) < len(split.body):
         return False
     raise ValueError(
         f"the file is ambiguous: {quoted(lines[0])} may be one number or {split.width}; "
