@@ -65,10 +65,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace) -> int:
-    if options.latex is not None and os.path.isdir(options.latex):  # noqa: PTH112 (never raises)
-        raise _UnusablePathError(
-            f"--latex needs the name of a file, and {options.latex} is a folder"
-        )
+    if options.latex is not None:
+        _require_regular_file(options.latex)
 
     from bhep_derivations import emit
 
@@ -111,9 +109,16 @@ def _show(options: argparse.Namespace, *, with_library: bool) -> bool:
     return not shown.failures
 
 
+def _require_regular_file(path: Path) -> None:
+    """Refuse, before any work, to replace a folder, a pipe or a device."""
+    with suppress(OSError):  # Writing will report these.
+        if path.exists() and not path.is_file():
+            raise _UnusablePathError(f"cannot write {path}: it is not a regular file")
+
+
 def _write(path: Path, text: str) -> None:
     try:
-        write_atomically(path, text)
+        write_atomically(Path(os.path.realpath(path)), text)
     except OSError as error:
         raise _UnusablePathError(f"cannot write {path}: {error.strerror}") from error
     print(f"Wrote {path}")

@@ -25,7 +25,7 @@ def certified_cumulant(order: int, d: int, beta: Fraction, digits: int) -> Fract
     iv = MPIntervalContext()
     iv.dps = digits + 20
     while iv.dps < digits + _MOST_CANCELLED:
-        enclosure = cumulant.scale * sum(
+        enclosure = cumulant.scale * iv.fsum(
             weight
             * P.numerator
             / (P.denominator * iv.sqrt(iv.mpf(D.numerator) / D.denominator) ** d)

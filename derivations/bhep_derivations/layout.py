@@ -73,7 +73,7 @@ class Layout:
         if not below:
             return sign + self._factors(above)
         # What is too long for the fraction follows it, where it can break.
-        after = []
+        after: list[str] = []
         while not (self.notation.fractions_can_break or _is_short(*above)):
             after.insert(0, self._factor(above.pop()))
         while not (self.notation.fractions_can_break or _is_short(*below)):
@@ -116,7 +116,7 @@ def _is_short(*expressions: Expr) -> bool:
 def _size(expression: Expr) -> int:
     """Roughly the printed width, in characters."""
     if expression.is_Rational:
-        return len(f"{expression.p}") + (expression.q != 1) * len(f"/{expression.q}")
+        return len(f"{expression.p}/{expression.q}".removesuffix("/1"))
     if expression.is_Symbol:
         return 1 + len(expression.name.partition("_")[2][:3])
     inside = sum(map(_size, expression.args))

@@ -59,7 +59,7 @@ def _section(section: Section) -> str:
 
 def _step(step: Step) -> str:
     if isinstance(step, str):
-        first, *others = step.replace("`", "").split("\n")
+        first, *others = re.sub("`(.*?)`", _tied, step).split("\n")
         return "\n".join(
             [_wrapped(first, "", ""), *(_wrapped(o, _INDENT, _INDENT) for o in others)]
         )
@@ -77,6 +77,10 @@ def _step(step: Step) -> str:
         indent = 2 * _INDENT + " " * line.index(" ")
         lines.append(_wrapped(line.lstrip(), indent, indent + _INDENT))
     return "\n".join(lines)
+
+
+def _tied(inline: re.Match[str]) -> str:
+    return inline[1].replace(" ", _TIE)
 
 
 def _wrapped(text: str, first: str, rest: str) -> str:

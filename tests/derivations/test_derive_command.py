@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import bhep
-from bhep_derivations import emit, report
+from bhep_derivations import emit, finite_sample_checks, report
 from bhep_derivations._cli import main
 from bhep_derivations.checks import Check
 
@@ -94,6 +94,12 @@ def test_a_new_process_mends_a_broken_library_to_the_same_bytes(tmp_path, hash_s
     environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONHASHSEED": hash_seed}
     subprocess.run([sys.executable, "-c", script, "--write"], env=environment, check=True)
     assert broken.read_bytes() == emit.module_source().encode()
+
+
+def test_finite_sample_flag_shows_those_steps_and_heeds_their_checks(monkeypatch, capsys):
+    monkeypatch.setattr(finite_sample_checks, "checks", lambda: [Check("`1 = 2`", "1", False)])
+    assert main(["--finite-sample"]) == 1
+    assert "Moments at sample size n" in capsys.readouterr().out
 
 
 @pytest.mark.usefixtures("no_traces")
