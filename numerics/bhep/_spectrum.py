@@ -19,7 +19,7 @@ from bhep._spectrum_sectors import sector_eigenvalues
 from bhep._types import FloatArray
 
 MAX_DIMENSION = 1000
-MIN_BETA, MAX_BETA = 1e-6, 100.0
+MIN_BETA, MAX_BETA = 1e-4, 100.0
 MAX_DEGREE = 12_000
 
 _LOG_SMALLEST = math.log(1e-300)  # Of an eigenvalue, and of the reciprocal of a multiplicity.
@@ -72,7 +72,7 @@ def spectrum(d: int, beta: float, *, tolerance: float = 1e-16) -> Spectrum:
     d : int
         Dimension.
     beta : float
-        Smoothing parameter. Any d up to 100 works with any beta from 1e-6 to 20. Up to d = 1000
+        Smoothing parameter. Any d up to 100 works with any beta from 1e-4 to 20. Up to d = 1000
         and beta = 100, a spectrum that doubles cannot hold is refused.
     tolerance : float
         The list is complete down to its last entry, and the eigenvalues below that add up to at
@@ -172,13 +172,15 @@ def _degree_for(d: int, log_ratio: float, tolerance: float) -> int:
     """A degree whose level has at most half the tolerated share of the trace below it."""
     degrees = np.arange(3, 8 + math.ceil((2 * d + 60 - 2 * math.log(tolerance)) / -log_ratio))
     log_masses = np.cumsum(np.log1p((d - 1) / degrees) + log_ratio)
-    log_from_here_on = np.logaddexp.accumulate(log_masses[::-1])[::-1]
+    with np.errstate(under="ignore"):
+        log_from_here_on = np.logaddexp.accumulate(log_masses[::-1])[::-1]
     log_tolerated = log_from_here_on[0] + math.log(tolerance) - math.log(2)
     # By interlacing, the levels from degree 3 on bound the trace from below, and an eigenvalue
     # lies at most four degrees below the level that bounds it from above.
     return int(degrees[np.argmax(log_from_here_on <= log_tolerated)]) + 4
 
 
+@np.errstate(under="ignore")
 def _assemble(
     d: int, beta: float, degree: int, block_size: int, count: int
 ) -> tuple[Spectrum, float]:
@@ -192,8 +194,7 @@ def _assemble(
         if multiplicity:
             values.append(sector_eigenvalues(levels[l::2][:block_size], q, d, l, count))
             counts.append(np.full(len(values[-1]), float(multiplicity)))
-    with np.errstate(under="ignore"):
-        eigenvalues = np.ldexp(np.concatenate(values), exponent)
+    eigenvalues = np.ldexp(np.concatenate(values), exponent)
     return merged(eigenvalues, np.concatenate(counts)), math.ldexp(levels[degree], exponent)
 
 

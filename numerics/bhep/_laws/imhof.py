@@ -26,7 +26,7 @@ from bhep._types import FloatArray
 _WORST_ERROR = 1e-12
 _RADIANS_PER_PANEL = 12.0
 _MAX_PANELS = 2**12
-_MAX_OCTAVES = 900
+_MAX_OCTAVES = 450  # Keeps t^2 finite.
 _LOG_NEGLIGIBLE = math.log(1e-18)
 _SMALL = 0.1  # Terms with rho t under this are summed as power series.
 _SERIES_TERMS = 9
@@ -76,8 +76,9 @@ def imhof_sf(law: SpectralLaw, x: ArrayLike) -> ImhofTail:
     for place in np.ndindex(y.shape):
         value = float(y[place])
         point, deviation = (value - law._lower) * scale, (value - law._moments.mean) * scale
-        if point <= 0 or point > 1e100 * max(1.0, total.mean):
-            probability[place], error[place] = float(point <= 0), 0.0
+        # The lower tail is under exp(-z^2 / 2), and the upper under mean / x.
+        if point <= 0 or deviation < -10 * total.sd or point > 1e21 * total.mean:
+            probability[place], error[place] = float(deviation < 0), 1e-21
         elif not math.isnan(point):
             integrand = _Integrand(total.rho, total.nu, point, deviation, octave)
             probability[place], error[place] = _checked_tail(integrand)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import sys
 from dataclasses import replace
 from functools import lru_cache
 from typing import Self
@@ -16,8 +17,8 @@ from bhep._laws.spectral_table import TailTable
 from bhep._spectrum import Spectrum, left_tail_tolerance, merged, spectrum, truncated_spectrum
 from bhep._types import FloatArray, Moments
 
-# Beyond log(x / mean) = 44, the logarithm of the tail is -x / (2 lambda_1) to the last digit.
-_EXPONENTIAL_FROM = 44.0
+# Beyond log(x / mean) = 55, the logarithm of the tail is -x / (2 lambda_1) to the last digit.
+_EXPONENTIAL_FROM = 55.0
 # With a smaller standard deviation, a law with a mean above 1/2 has no mass near 0.
 _BROAD = 0.005
 
@@ -35,6 +36,10 @@ class SpectralLaw(Law):
         self._span = span
         self._upper_tail = TailTable(self._sum, +1)
         self._lower_tail = TailTable(self._sum, -1)
+
+    def __repr__(self) -> str:
+        terms, sd = len(self._sum.rho), self._moments.sd
+        return f"<spectral law: eigenvalues={terms}, mean={self.mean():.7g}, sd={sd:.7g}>"
 
     def pdf(self, x: ArrayLike) -> Values:
         """Density at x."""
@@ -115,7 +120,8 @@ class SpectralLaw(Law):
                 log_tail[chosen] = table.log_tail(u[chosen])
         if far.any():
             with np.errstate(over="ignore"):
-                log_tail[far] = (self._lower - y[far]) / (self._span / self._sum.mean)
+                exponents = (y[far] - self._lower) / (self._span / self._sum.mean)
+            log_tail[far] = -np.minimum(exponents, sys.float_info.max)
         return upper, log_tail
 
     def _quantile(self, log_cdf: FloatArray, log_sf: FloatArray) -> FloatArray:
@@ -189,6 +195,10 @@ def _checked_terms(weights: ArrayLike, multiplicities: ArrayLike) -> Spectrum:
     largest = float(terms.eigenvalues[0])
     if terms.eigenvalues[-1] < 1e-250 * largest or terms.multiplicities.max() > 1e300:
         raise ValueError("weights may span a factor of 1e250, and multiplicities may reach 1e300")
-    if not 1e-300 < terms.power_sum(1, scale=largest) * largest < 1e300:
+    if terms.multiplicities[0] < 1e-5:
+        raise ValueError("the multiplicity of the largest weight must be at least 1e-5")
+    if not 1e-300 < (relative := terms.power_sum(1, scale=largest)) * largest < 1e300:
         raise ValueError("the mean of the sum must lie between 1e-300 and 1e300")
+    if relative > 1e240:
+        raise ValueError("the mean of the sum may be at most 1e240 times the largest weight")
     return terms

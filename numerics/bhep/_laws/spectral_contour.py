@@ -62,6 +62,15 @@ class _Tilt:
     odds: FloatArray  # rho s / (1 - rho s)
 
 
+@dataclass(frozen=True)
+class _Points:
+    """Points that share a contour through s, as |s| x and as |s| (x - K'(s))."""
+
+    totals: FloatArray
+    offsets: FloatArray
+    middle: int  # The point whose saddle s is.
+
+
 def log_tails(law: GammaSum, side: int, u: FloatArray) -> FloatArray:
     """Three rows: log tail, log |d log tail / du|, and the absolute error of either.
 
@@ -97,10 +106,10 @@ def _around_saddle(law: GammaSum, side: int, u: FloatArray, middle: int) -> Floa
     """The rows of `log_tails`, all from the contour through the saddle point of u[middle]."""
     tilt = _saddle(law, side, float(u[middle]))
     size = abs(tilt.s)
-    points = law.mean * np.exp(u)
+    totals = size * law.mean * np.exp(u)
     # |s| (x - K'(s)), measured from whichever of 0 and the mean is nearer.
     if u[middle] < -math.log(2):
-        distances, centre = size * points, -(law.nu * tilt.odds).sum()
+        distances, centre = totals, -(law.nu * tilt.odds).sum()
     else:
         distances = size * law.mean * np.expm1(u)
         centre = (law.nu * law.rho * tilt.odds).sum() * size
@@ -109,8 +118,9 @@ def _around_saddle(law: GammaSum, side: int, u: FloatArray, middle: int) -> Floa
     log_slopes = math.log(size) + math.log(law.mean) + u
     if exponents[middle] < -_CHERNOFF_EXPONENT:
         return np.array([exponents, log_slopes, np.where(u == u[middle], 0.0, np.inf)])
+    points = _Points(totals, offsets, middle)
     for refinement in (1, 2, 4):
-        tail, density, errors = _integrals(law, tilt, offsets, middle, _STEP / refinement)
+        tail, density, errors = _integrals(law, tilt, points, _STEP / refinement)
         if errors[middle] <= _SHARED_ERROR:
             break
     if not errors[middle] <= _WORST_ERROR:
@@ -139,6 +149,7 @@ def _saddle(law: GammaSum, side: int, u: float) -> _Tilt:
     """A tilt near the root of K'(s) - 1/s = x, by Newton's method on logarithms in a bracket."""
     x, deviation = law.mean * math.exp(u), abs(law.mean * math.expm1(u))
     masses = law.nu * law.rho
+    shapes = law.nu * np.minimum(law.nu, 1)  # No term's spread may count for more than its mean.
     low, high = _TILT_RANGE
     z = deviation / law.sd
     t = min((z + math.hypot(z, 2)) / (2 * law.sd), high)  # Right for a normal law.
@@ -154,7 +165,7 @@ def _saddle(law: GammaSum, side: int, u: float) -> _Tilt:
             rising, falling = terms.sum(), deviation + 1 / size
             slope = (terms / rising * tilt.gains).sum() + 1 / (size * falling)
             slope /= 1 + t if side > 0 else 1
-        spread = math.sqrt(min((law.nu * odds * odds).sum(), 1e300) + 1) / size
+        spread = math.sqrt(min((shapes * odds * odds).sum(), 1e300) + 1) / size
         if abs(rising - falling) <= max(0.05 * spread, 1e-12 * falling) or high <= low * (
             1 + 1e-14
         ):
@@ -175,33 +186,40 @@ def _divergence(law: GammaSum, tilt: _Tilt) -> float:
 
 def _series(w: FloatArray, nu: FloatArray) -> FloatArray:
     """The terms of order 2 and up in the power series of -sum nu log(1 - w)."""
-    terms = np.empty((len(_SERIES_ORDERS), len(w)))
+    # Large d gives thousands of terms, all so small that a few orders are enough.
+    largest = max(np.abs(w).max(initial=0.0), _EPSILON)
+    orders = _SERIES_ORDERS[: math.ceil(math.log(_EPSILON / 4) / math.log(largest))]
+    terms = np.empty((len(orders), len(w)))
     terms[0] = nu * w * w
     terms[1:] = w
-    sums: FloatArray = np.cumprod(terms, axis=0).sum(axis=1) / _SERIES_ORDERS
+    sums: FloatArray = np.cumprod(terms, axis=0).sum(axis=1) / orders
     return sums
 
 
-def _centred_cgf(weights: FloatArray, nu: FloatArray, z: _ComplexArray) -> _ComplexArray:
-    """-sum of nu (log(1 - w z) + w z) over the weights w, for z in ascending order of size."""
+def _exponents(
+    weights: FloatArray, nu: FloatArray, points: _Points, z: _ComplexArray
+) -> _ComplexArray:
+    """-sum of nu log(1 - w z) - |s| x z, a row for each point, for z in ascending order of size."""
     reach = abs(z[-1])
     small = weights * reach < _SERIES_RADIUS
     coefficients = _series(weights[small] * reach, nu[small])
-    powers = np.vander(z / reach, _SERIES_ORDERS[-1] + 1, increasing=True)[:, 2:]
+    powers = np.vander(z / reach, len(coefficients) + 2, increasing=True)[:, 2:]
     real, imaginary = np.outer(z.real, weights[~small]), np.outer(z.imag, weights[~small])
     # NumPy's complex log1p loses the digits of a small argument.
-    log_modulus = np.log1p(real * (real - 2) + imaginary * imaginary) / 2
-    angle = np.arctan2(imaginary, 1 - real)
-    values: _ComplexArray = (
-        (powers * coefficients).sum(axis=1)
-        - ((log_modulus + real) * nu[~small]).sum(axis=1)
-        + 1j * ((angle - imaginary) * nu[~small]).sum(axis=1)
-    )
+    log_moduli = np.log1p(real * (real - 2) + imaginary * imaginary) / 2
+    logarithms = (log_moduli * nu[~small]).sum(axis=1) - 1j * (
+        np.arctan2(imaginary, 1 - real) * nu[~small]
+    ).sum(axis=1)
+    # The series' terms of first order, less |s| x, in whichever form cancels less.
+    masses = nu * weights
+    small_mass, large_mass = masses[small].sum(), masses[~small].sum()
+    slopes = small_mass - points.totals if small_mass < large_mass else -large_mass - points.offsets
+    values: _ComplexArray = (powers * coefficients).sum(axis=1) - logarithms + np.outer(slopes, z)
     return values
 
 
 def _integrals(
-    law: GammaSum, tilt: _Tilt, offsets: FloatArray, middle: int, step: float
+    law: GammaSum, tilt: _Tilt, points: _Points, step: float
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Tail and density / |s|, both over exp(K(s) - s x), and the larger relative error.
 
@@ -214,16 +232,17 @@ def _integrals(
     for start in range(0, round(_PATH_LENGTH / step), _BLOCK):
         angles = _LEAN + 1j * step * np.arange(start, start + _BLOCK)
         z = width * (np.sin(angles) - math.sin(_LEAN))
-        exponents = _centred_cgf(weights, law.nu, z) - np.outer(offsets, z)
-        blocks.append(np.exp(exponents) * np.cos(angles))
+        blocks.append(np.exp(_exponents(weights, law.nu, points, z)) * np.cos(angles))
         paths.append(z)
-        if not abs(blocks[-1][middle, -1]) > 1e-22:  # Further than needed, for the neighbours.
+        if not abs(blocks[-1][points.middle, -1]) > 1e-22:  # With room for the neighbours.
             break
     terms = np.concatenate(blocks, axis=1) * (width * step / math.pi)
     terms[:, 0] /= 2
     density, density_error = _trapezoid(terms)
     tail, tail_error = _trapezoid(terms / (1 + math.copysign(1, tilt.s) * np.concatenate(paths)))
-    return tail, density, np.maximum(tail_error, density_error)
+    # A point further off can turn once round from node to node, which no sum of them would show.
+    resolved = np.abs(points.offsets - points.offsets[points.middle]) * width * step < 1
+    return tail, density, np.where(resolved, np.maximum(tail_error, density_error), np.inf)
 
 
 def _trapezoid(terms: _ComplexArray) -> tuple[FloatArray, FloatArray]:
@@ -231,6 +250,6 @@ def _trapezoid(terms: _ComplexArray) -> tuple[FloatArray, FloatArray]:
     sums = terms.real.sum(axis=1)
     sizes = np.abs(terms).sum(axis=1)
     # Halving the step squares the error. The margin of 10 is for a coarse sum that is lucky.
-    coarse_error = np.abs(2 * terms.real[:, ::2].sum(axis=1) - sums) / sizes
-    errors = sizes * (10 * coarse_error**2 + 2 * _EPSILON) + 10 * np.abs(terms[:, -1])
-    return sums, np.where(sums > 0, errors / sums, np.inf)
+    coarse_error = 2 * terms.real[:, ::2].sum(axis=1) / sums - 1
+    errors = 10 * coarse_error**2 + (2 * _EPSILON * sizes + 10 * np.abs(terms[:, -1])) / sums
+    return sums, np.where(sums > 0, errors, np.inf)

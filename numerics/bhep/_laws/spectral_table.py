@@ -21,6 +21,7 @@ _DEGREE = 24
 _TOLERANCE = 2e-14  # Of the last coefficients, relative to max(1, |log tail|).
 _NARROWEST = 2.0**-40
 _LOG_NOTHING = -2000.0  # A lower tail under this is 0 in doubles, and so is its density.
+_LOG_RANGE = 1500.0  # No two positive doubles are further apart on the log scale.
 _BATCH = 2**14  # Long arrays are taken in parts that stay in the cache.
 
 _ORDERS = np.arange(_DEGREE + 1)
@@ -91,7 +92,7 @@ class TailTable:
         """The u with the given log tails, none of them above that at u = 0."""
         order = np.argsort(-log_tail)
         depths = -log_tail[order]
-        t = np.empty(len(order))
+        t = np.full(len(order), np.inf)
         done = 0
         for piece in self._outwards():
             reached = int(np.searchsorted(depths, -piece.at_nodes[-1], side="right"))
@@ -133,7 +134,7 @@ class TailTable:
 
     def _outwards(self) -> Iterator[_Piece]:
         t = 0.0
-        while True:
+        while t * self._unit < _LOG_RANGE:
             piece = self._piece_at(t)
             yield piece
             t = piece.end
@@ -144,7 +145,8 @@ class TailTable:
         if self._side < 0 < start and log_tails(self._law, -1, u[:1])[0, 0] < _LOG_NOTHING:
             return _Piece(start, end, ([_LOG_NOTHING], [0.0]), np.full(len(u), _LOG_NOTHING))
         log_tail, log_slope, errors = log_tails(self._law, self._side, u)
-        allowed = _TOLERANCE * max(1.0, -log_tail[0]) + 2 * errors.min()
+        sizes = np.maximum(1.0, -log_tail)
+        allowed = (_TOLERANCE + 2 * (errors / sizes).max()) * sizes[0]
         slope_series = _coefficients(log_slope + math.log(self._unit))
         tail_series = _coefficients(log_tail)
         # The slope is held to what the rounding of its logarithm allows.
