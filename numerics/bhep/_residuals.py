@@ -11,32 +11,74 @@ from bhep._words import listed, quoted
 
 MAX_DIMENSION = 2_000
 
+# The covariance matrix squares the condition number, and its long sums gather rounding errors.
+_MOST_CHOLESKY_CONDITION = 1e4
+_MOST_CHOLESKY_ROWS = 1_500
+
 # Variation below this share of a column's size is taken for rounding. In doubles that covers a
 # few operations, or a file written with 15 digits.
 _DOUBLE_ROUNDING = 32 * 2.0**-52
 _SINGLE_ROUNDING = 2.0**-23
 
 
+@np.errstate(under="ignore")
 def scaled_residuals(x: FloatArray, names: Sequence[object] | None = None) -> FloatArray:
     """The rows S^(-1/2) (x_j - mean) of a finite n x d matrix, up to a rotation.
 
-    S is the covariance matrix with divisor n. It is never formed, since that would square the
-    condition number. No sum goes through BLAS, whose rounding depends on its number of threads.
+    S is the covariance matrix with divisor n. No sum goes through BLAS, whose rounding depends on
+    its number of threads.
     """
     n, d = x.shape
     sample_size(n, whole_number("the number of columns", d, most=MAX_DIMENSION))
     columns = _rescaled_columns(x)
     sizes = np.sqrt(np.einsum("kn,kn->k", columns, columns))
+    units = _by_cholesky(columns, sizes) if n <= _MOST_CHOLESKY_ROWS else None
+    if units is None:
+        units, triangle = _by_gram_schmidt(columns)
+        _refuse_singular(x, triangle / np.where(sizes > 0, sizes, 1), names)
+    units *= math.sqrt(n)
+    return _centred(units).T
+
+
+def _centred(columns: FloatArray) -> FloatArray:
+    centred: FloatArray = columns - columns.sum(axis=1, keepdims=True) / columns.shape[1]
+    return centred
+
+
+def _by_cholesky(columns: FloatArray, sizes: FloatArray) -> FloatArray | None:
+    """Orthonormal centred columns in few NumPy calls, or None unless they are well conditioned."""
+    d, n = columns.shape
+    centred = _centred(columns)
+    # Elimination turns [X'X, X', sizes] into [R, Q', R^-T sizes], where X = QR.
+    rows = np.concatenate([np.einsum("jn,kn->jk", centred, centred), centred, np.diag(sizes)], 1)
+    floors = np.square(sizes / _MOST_CHOLESKY_CONDITION).tolist()
+    for k, floor in enumerate(floors):
+        nonzero = slice(k, d + n + k + 1)
+        row = rows[k, nonzero]
+        if k:
+            row -= np.einsum("j,jn->n", rows[:k, k], rows[:k, nonzero])
+        pivot = row.item(0)
+        if not pivot > floor:
+            return None
+        row *= 1 / math.sqrt(pivot)
+    units, inverse = rows[:, d : d + n], rows[:, d + n :]
+    condition = math.sqrt(np.einsum("jk,jk->", inverse, inverse))
+    if not condition < _MOST_CHOLESKY_CONDITION:
+        return None
+    if condition**2 > 8 * d:  # Q'Q is off by eps condition^2; one Newton step squares that.
+        excess = np.einsum("jn,kn->jk", units, units) - np.eye(d)
+        units -= np.einsum("jk,kn->jn", excess / 2, units)
+    return units
+
+
+def _by_gram_schmidt(columns: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Q' and R of the centred columns, however ill conditioned. Overwrites its argument."""
     # Centring comes between two passes: next to a far outlier, subtracting the mean first would
     # round away the differences between all other rows.
     columns -= columns[:, [_central_row(columns)]]
     first = _orthonormalise(columns)
-    columns -= columns.sum(axis=1, keepdims=True) / n
-    second = _orthonormalise(columns)
-    _refuse_singular(x, second @ first / np.where(sizes > 0, sizes, 1), names)
-    columns *= math.sqrt(n)
-    columns -= columns.sum(axis=1, keepdims=True) / n
-    return columns.T
+    units = _centred(columns)
+    return units, _orthonormalise(units) @ first
 
 
 def _rescaled_columns(x: FloatArray) -> FloatArray:
@@ -50,7 +92,7 @@ def _rescaled_columns(x: FloatArray) -> FloatArray:
 
 
 def _central_row(columns: FloatArray) -> int:
-    offsets = columns - columns.sum(axis=1, keepdims=True) / columns.shape[1]
+    offsets = _centred(columns)
     return int(np.einsum("kn,kn->n", offsets, offsets).argmin())
 
 
@@ -102,7 +144,7 @@ def _refuse_singular(x: FloatArray, factor: FloatArray, names: Sequence[object] 
 
 def _rounding(column: FloatArray) -> float:
     """The relative rounding of a column, which is coarser if it was once held as float32."""
-    with np.errstate(over="ignore", under="ignore"):
+    with np.errstate(over="ignore"):
         fits_single = (column.astype(np.float32) == column).all()
     # Whole numbers and short binary fractions fit as well, but without having been rounded.
     uses_last_bit = (np.frexp(column)[0] * 2**23 % 1 != 0).any()

@@ -11,9 +11,9 @@ from bhep._checks import resolve_beta, sample_size, whole_number
 from bhep._kernels import costs
 from bhep._kernels.draws import null_sample as null_sample
 from bhep._kernels.layout import LANES
-from bhep._kernels.paths import Advance, quickest_seconds, quickest_values
+from bhep._kernels.paths import quickest_seconds, quickest_values
 from bhep._kernels.plan import Design, design
-from bhep._kernels.threads import available_cores, in_order
+from bhep._kernels.threads import Advance, available_cores, in_order, silent
 from bhep._progress import progress
 from bhep._residuals import MAX_DIMENSION, scaled_residuals
 from bhep._types import FloatArray, Seed, StatisticValue
@@ -73,18 +73,20 @@ def simulate(
     d = whole_number("d", d, most=MAX_DIMENSION)
     n = sample_size(n, d)
     count = whole_number("n_resamples", n_resamples, most=MAX_VALUES)
-    given = np.asarray(beta, dtype=object)
-    if given.ndim > 1 or not 1 <= given.size <= MAX_BETAS:
-        raise ValueError(
-            f"beta must be one value or a flat sequence of 1 to {MAX_BETAS:,}, "
-            f"not of shape {given.shape}"
-        )
-    _check_sizes(n, d, given.size, count)
-    betas = [resolve_beta(each, n, d) for each in given.flat]
+    _check_sizes(n, d, 1, count)
+    betas = [resolve_beta(each, n, d) for each in _listed(beta)]
     threads = None if workers is None or workers == -1 else whole_number("workers", workers)
     seed = seed_sequence(rng)
     values = simulate_values(n, d, betas, count, seed, threads, show_progress=True).total
-    return values if given.ndim else values[:, 0]
+    return values if np.ndim(beta) else values[:, 0]
+
+
+def _listed(beta: ArrayLike) -> list[object]:
+    too_long = isinstance(beta, Sequence) and len(beta) > MAX_BETAS
+    given = np.asarray([] if too_long else beta, dtype=object)
+    if given.ndim > 1 or not 1 <= given.size <= MAX_BETAS:
+        raise ValueError(f"beta must be one value, or a flat sequence of 1 to {MAX_BETAS:,} values")
+    return list(given.flat)
 
 
 def seed_sequence(rng: Seed) -> np.random.SeedSequence:
@@ -126,10 +128,11 @@ def simulate_values(
     total, excess = np.empty((count, len(betas))), np.empty((count, len(betas)))
     threads = min(workers or available_cores(), 4 * available_cores())
     shown = workers != 1 if show_progress is None else show_progress
+    shown &= count * seconds > costs.BRIEF_SECONDS
     done = 0
     with progress("simulation", count) as advance:
         samples = range(start, start + count)
-        for block in blocks(shared, seed, samples, threads, advance if shown else _ignore):
+        for block in blocks(shared, seed, samples, threads, advance if shown else silent):
             rows = slice(done, done := done + block.shape[2])
             total[rows], excess[rows] = block[0, columns].T, block[1, columns].T
     return StatisticValue(total, excess)
@@ -197,10 +200,6 @@ def _singly(
     # The first is done here in any case, so that Ctrl-C can stop the compiler.
     alone = len(samples) if _single_seconds(shared) > _LONGEST_TASK_SECONDS else 1
     yield from map(partial(block, workers, advance), samples[:alone])
-    for values in in_order(partial(block, 1, _ignore), samples[alone:], workers):
+    for values in in_order(partial(block, 1, silent), samples[alone:], workers):
         advance(1)
         yield values
-
-
-def _ignore(_: float) -> None:
-    pass

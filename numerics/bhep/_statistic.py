@@ -3,8 +3,9 @@
 from numpy.typing import ArrayLike
 
 from bhep._checks import resolve_beta
-from bhep._kernels.costs import refuse_endless
+from bhep._kernels.costs import BRIEF_SECONDS, refuse_endless
 from bhep._kernels.paths import quickest_seconds, quickest_values
+from bhep._kernels.threads import silent
 from bhep._progress import progress
 from bhep._residuals import scaled_residuals
 from bhep._sample import as_sample
@@ -45,7 +46,7 @@ def statistic(x: ArrayLike, beta: float | str = 1.0) -> float:
     sample = as_sample(x)
     n, d = sample.values.shape
     smoothing = resolve_beta(beta, n, d)
-    _check_work(n, d, smoothing)
+    _checked_seconds(n, d, smoothing)  # Before the residuals, which take their own time.
     return statistic_value(scaled_residuals(sample.values, sample.names), smoothing).total
 
 
@@ -54,10 +55,12 @@ def statistic_value(
 ) -> StatisticValue[float]:
     """T and T - 1 from scaled residuals, by the path that is quickest for their shape."""
     n, d = residuals.shape
-    _check_work(n, d, beta)
+    shown = _checked_seconds(n, d, beta) > BRIEF_SECONDS
     with progress("statistic", 1) as advance:
-        return quickest_values(residuals, [beta], workers, advance)[0]
+        return quickest_values(residuals, [beta], workers, advance if shown else silent)[0]
 
 
-def _check_work(n: int, d: int, beta: float) -> None:
-    refuse_endless(quickest_seconds(n, d, [beta]), f"the statistic of {n:,} x {d:,} values")
+def _checked_seconds(n: int, d: int, beta: float) -> float:
+    seconds = quickest_seconds(n, d, [beta])
+    refuse_endless(seconds, f"the statistic of {n:,} x {d:,} values")
+    return seconds

@@ -8,6 +8,9 @@ import math
 # Work estimated at more than this is refused.
 MOST_SECONDS = 1e6
 
+# Work estimated at less shows no progress, even if compiling makes it take a while.
+BRIEF_SECONDS = 0.2
+
 # Below this beta the near-linear path is the series, and from it on the grid.
 SERIES_BELOW = 0.2
 _LARGEST_GRID_BETA = 1e3
@@ -20,7 +23,7 @@ def pair_seconds(d: int, exponentials: int = 1, products: int = 0) -> float:
 
 def naive_seconds(n: int, d: int) -> float:
     """One statistic in NumPy."""
-    return 1e-9 * n * n / 2 * (8 + 1.5 * d)
+    return 1e-9 * n * n / 2 * (8 + 0.4 * d)
 
 
 def near_linear_seconds(n: int, d: int, beta: float) -> float:

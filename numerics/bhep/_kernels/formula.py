@@ -27,6 +27,7 @@ SMALLEST_BETA, LARGEST_BETA = 1e-30, 1e8
 # Rounding may cost this many null standard deviations: a hundredth of the error promised.
 _ERROR_BUDGET = 1e-8
 _EPSILON = 2.0**-52
+_MOST_PRODUCT_ROUNDINGS = 1e4
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Formula:
     fourth_weight: float
     constant: float
     headroom: float  # How many rounding errors each term of the plain form can afford.
+
+    def allows_products(self, norm: float) -> bool:
+        """Whether |u|^2 + |v|^2 - 2 u.v will do as a squared distance, for |u|^2 up to `norm`."""
+        return self.b * norm <= _MOST_PRODUCT_ROUNDINGS
 
     def value(
         self, pairs: FloatArray, rows: FloatArray, fourth: FloatArray
@@ -90,6 +95,11 @@ def log_sd_bound(d: int, b: float) -> float:
     """
     ratio = 2 * b / (1 + 2 * b + math.sqrt(1 + 4 * b))
     log_all = d * (math.log1p(-ratio) - math.log1p(ratio))
-    shares = [math.comb(k + d - 1, k) * ratio ** (2 * k) * (1 - ratio**2) ** d for k in range(4)]
-    kept = max(shares[3], 1 - sum(shares[:3]) - 1e-9)
-    return (math.log(2 * kept) + log_all) / 2
+    # The shares of N = 0, ..., 3 in the sum of the squared eigenvalues.
+    log_shares = [
+        math.log(math.comb(k + d - 1, k)) + 2 * k * math.log(ratio) + d * math.log1p(-(ratio**2))
+        for k in range(4)
+    ]
+    rest = 1 - sum(map(math.exp, log_shares[:3])) - 1e-9
+    log_kept = max(log_shares[3], math.log(rest)) if rest > 0 else log_shares[3]
+    return (math.log(2) + log_kept + log_all) / 2

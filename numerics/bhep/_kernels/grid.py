@@ -23,7 +23,7 @@ import numpy as np
 
 from bhep._kernels.compiled.spreading import spread
 from bhep._kernels.layout import PACK, aligned_zeros
-from bhep._kernels.threads import in_order
+from bhep._kernels.threads import Advance, in_order
 from bhep._types import FloatArray
 
 _STEP = 23 / 64  # In units of 1 / beta.
@@ -34,8 +34,9 @@ _PIECE = 2**14
 _Tile = tuple[int, ...]
 
 
+@np.errstate(under="ignore")
 def grid_integral(
-    y: FloatArray, beta: float, mass: int, workers: int | None, advance: Callable[[float], None]
+    y: FloatArray, beta: float, mass: int, workers: int | None, advance: Advance
 ) -> float:
     """(2b / pi)^(d/2) times the integral of (G - mass f)^2. Progress adds up to 1.
 
@@ -46,8 +47,7 @@ def grid_integral(
 
     @cache
     def normal_factor(index: int) -> FloatArray:
-        with np.errstate(under="ignore"):
-            return np.exp(-_RATE / widening * _nodes(index) ** 2) / math.sqrt(widening)
+        return np.exp(-_RATE / widening * _nodes(index) ** 2) / math.sqrt(widening)
 
     squares, tiles = [], []
     results = in_order(_bump_sum, _pieces(_points_by_tile(y, beta / _STEP)), workers)
@@ -57,9 +57,8 @@ def grid_integral(
         for _, count, part in parts:
             bumps += part
             advance(count / (n * 2**d))
-        with np.errstate(under="ignore"):
-            bumps -= reduce(np.multiply.outer, others, mass * first).ravel()
-            squares.append(np.square(bumps, out=bumps).sum())
+        bumps -= reduce(np.multiply.outer, others, mass * first).ravel()
+        squares.append(np.square(bumps, out=bumps).sum())
         tiles.append(tile)
     reach = math.ceil(math.sqrt(widening) / 2)  # In tiles; f^2 is below 1e-28 from there on.
     squares.append(mass**2 * _square_sum_elsewhere(normal_factor, reach, tiles))
@@ -120,7 +119,6 @@ def _square_sum_elsewhere(
     factor: Callable[[int], FloatArray], reach: int, tiles: list[_Tile]
 ) -> float:
     """The sum of f^2 over all other tiles: the whole less the given ones, in exact arithmetic."""
-    with np.errstate(under="ignore"):
-        along = {k: Fraction(np.square(factor(k)).sum()) for k in range(-reach, reach)}
+    along = {k: Fraction(np.square(factor(k)).sum()) for k in range(-reach, reach)}
     given = sum(math.prod(along.get(index, 0) for index in tile) for tile in tiles)
     return float(sum(along.values()) ** len(tiles[0]) - given)

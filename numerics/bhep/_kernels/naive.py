@@ -8,28 +8,35 @@ from bhep._kernels.formula import Formula
 from bhep._types import FloatArray
 
 _BAND = 64
+_BELOW_DIAGONAL = np.tri(_BAND, k=-1, dtype=bool)
 _SERIES = [(-1) ** k / math.factorial(k) for k in range(18, 2, -1)]
 
 
+@np.errstate(under="ignore")
 def naive_sums(y: FloatArray, form: Formula) -> tuple[float, float, float]:
     """The sum over pairs, the sum over rows, and the sum of |Y_j|^4."""
     term = remainder if form.reduced else _decay
     columns = np.ascontiguousarray(y.T)
+    norms = np.einsum("kn,kn->n", columns, columns)
+    by_products = form.allows_products(norms.max())
     pairs = []
     for start in range(0, len(y), _BAND):
         stop = min(start + _BAND, len(y))
-        squares = np.zeros((stop - start, stop))
-        for column in columns:
-            squares += np.square(column[start:stop, None] - column[:stop])
-        earlier = np.arange(stop) < np.arange(start, stop)[:, None]
-        pairs.append(term(form.b / 2 * squares[earlier]).sum())
-    norms = np.square(columns).sum(axis=0)
+        band, earlier = columns[:, start:stop], columns[:, :stop]
+        if by_products:
+            squares = np.einsum("kj,kn->jn", -2 * band, earlier)
+            squares += norms[start:stop, None] + norms[:stop]
+        else:
+            squares = sum(np.square(u[:, None] - v) for u, v in zip(band, earlier, strict=True))
+        within = squares[:, start:][_BELOW_DIAGONAL[: stop - start, : stop - start]]
+        pairs.append(term(form.b / 2 * within).sum())
+        if start:
+            pairs.append(term(form.b / 2 * squares[:, :start]).sum())
     return math.fsum(pairs), term(form.c / 2 * norms).sum(), np.square(norms).sum()
 
 
 def _decay(t: FloatArray) -> FloatArray:
-    with np.errstate(under="ignore"):
-        return np.exp(-t)
+    return np.exp(-t)
 
 
 def remainder(t: FloatArray) -> FloatArray:

@@ -10,9 +10,9 @@ from bhep._kernels.formula import check_beta, formula
 from bhep._kernels.naive import naive_sums
 from bhep._kernels.outliers import far_rows, far_terms
 from bhep._kernels.plan import design
+from bhep._kernels.threads import Advance
 from bhep._types import FloatArray, StatisticValue
 
-Advance = Callable[[float], None]
 _Values = list[StatisticValue[float]]
 
 # Loading the compiler takes about a hundred times as long.

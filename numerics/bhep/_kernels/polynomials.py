@@ -5,6 +5,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 _TAYLOR_TERMS = 24
+_ZERO = Fraction(0)
 
 
 def economised(
@@ -19,7 +20,7 @@ def economised(
     chebyshev = [[Fraction(1)], [shift, slope]]
     while len(chebyshev) < _TAYLOR_TERMS:
         older, last = chebyshev[-2:]
-        terms = zip([0, *last], [*last, 0], [*older, 0, 0], strict=True)
+        terms = zip([_ZERO, *last], [*last, _ZERO], [*older, _ZERO, _ZERO], strict=True)
         chebyshev.append([2 * (slope * up + shift * same) - old for up, same, old in terms])
     series = [taylor(k) for k in range(_TAYLOR_TERMS)]
     for k in range(_TAYLOR_TERMS - 1, degree, -1):
@@ -29,7 +30,7 @@ def economised(
 
 
 def _signed(k: int, base: float, power: int) -> Fraction:
-    return (-1) ** k * Fraction(base) ** power / math.factorial(power)
+    return Fraction(-1) ** k * Fraction(base) ** power / math.factorial(power)
 
 
 def power_of_two() -> tuple[float, ...]:

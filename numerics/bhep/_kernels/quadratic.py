@@ -13,18 +13,16 @@ from bhep._kernels.compiled.pairs import kernel_sums
 from bhep._kernels.draws import stream_states
 from bhep._kernels.layout import LANES, PACK, ROWS, SLOT, aligned_zeros, packed
 from bhep._kernels.plan import Design
-from bhep._kernels.threads import in_order
+from bhep._kernels.threads import Advance, in_order
 from bhep._types import FloatArray
 
 _TASKS = 16
 _TASK_SECONDS = 5e-4, 0.02
 _CACHED_VALUES = 2**15  # Simulated residuals are used before they leave the second-level cache.
-# Distances from inner products cost each term b |Y|^2 roundings.
-_MOST_ROUNDINGS = 1e4
 
 
 def compiled_sums(
-    y: FloatArray, design: Design, workers: int | None, advance: Callable[[float], None]
+    y: FloatArray, design: Design, workers: int | None, advance: Advance
 ) -> FloatArray:
     """The sums over the given rows of one sample. Progress adds up to 1."""
     groups = packed(y)[None]
@@ -79,7 +77,7 @@ def _summer(
 ) -> Callable[[FloatArray, int, int, FloatArray], None]:
     """The kernel with buffers of its own, for one thread and rows with |Y|^2 up to about `norm`."""
     pairs, rows = design.pairs, design.rows
-    by_products = design.d > 2 and design.formulas[-1].b * norm <= _MOST_ROUNDINGS
+    by_products = design.d > 2 and design.formulas[-1].allows_products(norm)
     plans = pairs.steps, pairs.rates, rows.steps, rows.rates
     buffers = aligned_zeros(pairs.slots * SLOT), aligned_zeros(2 * (len(pairs.rates) + 1) * PACK)
     return lambda y, start, stop, sums: kernel_sums(

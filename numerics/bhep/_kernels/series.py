@@ -10,21 +10,19 @@ fewer than n d b of them, and what the series misses of their pairs comes from t
 """
 
 import math
-from collections.abc import Callable
 from functools import partial, reduce
 
 import numpy as np
 
 from bhep._kernels.naive import remainder
-from bhep._kernels.threads import in_order
+from bhep._kernels.threads import Advance, in_order, silent
 from bhep._types import FloatArray
 
 _CHUNK = 4096
 
 
-def series_statistic(
-    y: FloatArray, beta: float, workers: int | None, advance: Callable[[float], None]
-) -> float:
+@np.errstate(under="ignore")
+def series_statistic(y: FloatArray, beta: float, workers: int | None, advance: Advance) -> float:
     """T of scaled residuals. Progress adds up to 1."""
     n, d = y.shape
     b = beta * beta
@@ -32,13 +30,14 @@ def series_statistic(
     # The normal law's tail is below b^p, which a row with |y|^2 = 40 covers.
     degree = _degree(min(max(scaled_norms.max(), 40 * b), 1), min(1e-24 / n, 1e-14 * b**3) / n)
     sums = _feature_sums(y, beta, degree, True, workers, advance)
-    total = n * float(np.square(sums / n - _normal_means(d, b, degree)).sum())
+    total: float = n * float(np.square(sums / n - _normal_means(d, b, degree)).sum())
     far = y[scaled_norms > 1]
     if len(far):
         from bhep._kernels.grid import grid_integral
 
-        covered = np.square(_feature_sums(far, beta, degree, False, workers, lambda _: None)).sum()
-        total += (grid_integral(far, beta, 0, workers, lambda _: None) - covered) / n
+        far_sums = _feature_sums(far, beta, degree, False, workers, silent)
+        covered = float(np.square(far_sums).sum())
+        total += (grid_integral(far, beta, 0, workers, silent) - covered) / n
     return total
 
 
@@ -55,13 +54,15 @@ def _feature_sums(
     degree: int,
     reduced: bool,
     workers: int | None,
-    advance: Callable[[float], None],
+    advance: Advance,
 ) -> FloatArray:
-    chunks = (y[start : start + _CHUNK] for start in range(0, len(y), _CHUNK))
+    starts = range(0, len(y), _CHUNK)
+    chunks = (y[start : start + _CHUNK] for start in starts)
     total = np.zeros((degree,) * y.shape[1])
-    for part in in_order(partial(_chunk_sums, beta, degree, reduced), chunks, workers):
+    parts = in_order(partial(_chunk_sums, beta, degree, reduced), chunks, workers)
+    for start, part in zip(starts, parts, strict=True):
         total += part
-        advance(_CHUNK / len(y))
+        advance(min(_CHUNK, len(y) - start) / len(y))
     return total
 
 
@@ -105,8 +106,7 @@ def _normal_means(d: int, b: float, degree: int) -> FloatArray:
     along[0] = 1 / math.sqrt(1 + b)
     for k in range(2, degree, 2):
         along[k] = along[k - 2] * b / (1 + b) * math.sqrt((k - 1) / k)
-    with np.errstate(under="ignore"):
-        means: FloatArray = reduce(np.multiply.outer, [along] * d)
+    means: FloatArray = reduce(np.multiply.outer, [along] * d)
     binomial_terms = np.cumprod([-b * (d / 2 + k) / (k + 1) for k in range(degree)])
     means[(0,) * d] = math.fsum(binomial_terms[1:])  # (1 + b)^(-d/2) - 1 + b d / 2
     for square in 2 * np.eye(d, dtype=int):

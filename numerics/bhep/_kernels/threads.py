@@ -10,6 +10,13 @@ from typing import TypeVar
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
+# Takes the amount of work just finished.
+Advance = Callable[[float], None]
+
+
+def silent(_: float) -> None:
+    """Takes the place of a progress report."""
+
 
 def available_cores() -> int:
     """The cores that this process may use, capped by NUMBA_NUM_THREADS or OMP_NUM_THREADS."""

@@ -1,0 +1,120 @@
+"""The statistic, the simulation and the paper's study, against pingouin and numpy.exp."""
+
+import math
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from measuring import Figure, duration, fresh_process, seconds, side_by_side, speed_up
+
+import bhep
+from bhep._types import FloatArray
+
+
+def _normal(n: int, d: int) -> FloatArray:
+    return np.random.default_rng(0).standard_normal((n, d))
+
+
+def _ours(x: FloatArray) -> float:
+    return bhep.statistic(x, "hz")  # The only beta that pingouin offers.
+
+
+def _peer(x: FloatArray) -> float:
+    from pingouin import multivariate_normality
+
+    with np.errstate(all="ignore"):  # Its p-value is NaN at d = 100.
+        return float(multivariate_normality(x).hz)
+
+
+def _statistic_code(n: int, d: int) -> str:
+    sample = f"numpy.random.default_rng(0).standard_normal(({n}, {d}))"
+    return f"import bhep, numpy; bhep.statistic({sample}, 'hz')"
+
+
+def statistic() -> Iterator[Figure]:
+    """The whole public call, on the same data as the peer and with the same answer."""
+    for n, d, target in (5000, 5, 40), (50, 5, 1), (50, 20, 1), (200, 100, 1), (1000, 100, 1):
+        x = _normal(n, d)
+        if not math.isclose(_ours(x), _peer(x), rel_tol=1e-8):
+            raise AssertionError(f"bhep and pingouin disagree at n = {n}, d = {d}")
+        name = f"statistic, n = {n:,}, d = {d}: speed over pingouin"
+        yield speed_up(name, partial(_ours, x), partial(_peer, x), target)
+
+
+def simulation() -> Iterator[Figure]:
+    """The peer's samples are drawn beforehand, ours on the clock."""
+    samples = _normal(9999 * 100, 5).reshape(9999, 100, 5)
+    yield speed_up(
+        "`simulate(100, 5, 1.0)`: speed over 9,999 calls of pingouin",
+        lambda: bhep.simulate(100, 5, 1.0, rng=0),
+        lambda: [_peer(x) for x in samples],
+        at_least=50,
+        rounds=3,
+    )
+
+
+def study() -> Iterator[Figure]:
+    """The real study without checkpoints, with the start of its workers and its critical values."""
+    from bhep_reproduce.chunks import RunOptions
+    from bhep_reproduce.design import Design
+    from bhep_reproduce.study import run_study
+
+    design = Design()
+    pairs = sum(design.replications_at(n) * math.comb(n, 2) for n in design.sizes)
+    exponentials = pairs * len(design.dimensions) * len(design.betas)
+    bhep.simulate(20, 2, 1.0, n_resamples=8, rng=0)  # Fills the compiler's cache.
+    before = _exp_seconds()
+    taken = seconds(lambda: run_study(design, RunOptions()))
+    floor = exponentials * min(before, _exp_seconds())
+    yield Figure(
+        f"the paper's study: time over that of `numpy.exp` for {exponentials:.3g} values",
+        taken / floor,
+        at_most=0.4,
+        detail=f"{duration(taken)} against {duration(floor)}",
+    )
+
+
+def _exp_seconds() -> float:
+    """The least time for one value, over array sizes that fit the cache."""
+    times = []
+    for size in 2**11, 2**13, 2**15:
+        values, out = -np.linspace(0, 20, size), np.empty(size)
+        call = partial(np.exp, values, out=out)
+        times += [seconds(call, 2**23 // size) / size for _ in range(9)]
+    return min(times)
+
+
+def large() -> Iterator[Figure]:
+    """A million rows in two dimensions, and a hundred thousand in ten."""
+    million, tenth = partial(_ours, _normal(10**6, 2)), partial(_ours, _normal(10**5, 2))
+    name = "statistic, n = 1e6, d = 2"
+    peer = partial(_peer, _normal(10_000, 2))
+    yield speed_up(f"{name}: speed over pingouin at n = 10,000", million, peer, 1, rounds=3)
+    longer, shorter = side_by_side(million, tenth)
+    detail = f"{duration(longer)} against {duration(shorter)}"
+    yield Figure(f"{name}: time over that at n = 1e5", longer / shorter, at_most=15, detail=detail)
+    for label, n, d, limit in (
+        ("1e6", 10**6, 2, 1000),
+        ("1e6", 10**6, 3, None),
+        ("1e5", 10**5, 10, 500),
+    ):
+        taken, peak = fresh_process(_statistic_code(n, d))
+        name = f"statistic, n = {label}, d = {d}: peak memory"
+        yield Figure(name, peak, " MB", at_most=limit, detail=f"{duration(taken)} with start-up")
+
+
+def cold() -> Iterator[Figure]:
+    """A new process from start to end, first with an empty compiler cache and then with it full."""
+    small = min(fresh_process(_statistic_code(50, 4))[0] for _ in range(3))
+    yield Figure("new process: statistic, n = 50, d = 4", small, " s", detail="nothing to compile")
+    calls = {
+        "statistic, n = 5,000, d = 5": _statistic_code(5000, 5),
+        "statistic, n = 1e5, d = 2": _statistic_code(10**5, 2),
+        "`simulate(100, 5, 1.0)`": "import bhep; bhep.simulate(100, 5, 1.0)",
+    }
+    for name, code in calls.items():
+        with tempfile.TemporaryDirectory() as cache:
+            first, *later = (fresh_process(code, {"NUMBA_CACHE_DIR": cache})[0] for _ in range(4))
+        detail = f"{duration(first)} the first time, which compiles"
+        yield Figure(f"new process: {name}", min(later), " s", detail=detail)

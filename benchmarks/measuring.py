@@ -1,0 +1,99 @@
+"""Timing two calls side by side, measuring fresh processes, and judging the figures."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+# On Linux ru_maxrss starts from the parent's peak, so the kernel's own record is read instead.
+_PRINT_PEAK_BYTES = """
+import pathlib, re, resource
+status = pathlib.Path("/proc/self/status")
+if status.exists():
+    print(1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status.read_text())[1]))
+else:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A measured value, with its target if it has one."""
+
+    name: str
+    value: float
+    unit: str = "×"
+    at_least: float | None = None
+    at_most: float | None = None
+    detail: str = ""
+
+    @property
+    def missed(self) -> bool:
+        """Whether the value is on the wrong side of its target, or not a number."""
+        low = self.at_least is not None and not self.value >= self.at_least
+        return low or (self.at_most is not None and not self.value <= self.at_most)
+
+    def row(self) -> str:
+        """A line of a Markdown table."""
+        bounds = ("≥", self.at_least), ("≤", self.at_most)
+        target = ", ".join(f"{sign} {x:g}{self.unit}" for sign, x in bounds if x is not None)
+        value = f"{float(f'{self.value:.3g}'):,g}{self.unit}{' MISSED' if self.missed else ''}"
+        return f"| {self.name} | {value} | {target} | {self.detail} |"
+
+
+def seconds(call: Callable[[], object], repeats: int = 1) -> float:
+    """The mean wall time of successive calls."""
+    started = time.perf_counter()
+    for _ in range(repeats):
+        call()
+    return (time.perf_counter() - started) / repeats
+
+
+def side_by_side(
+    first: Callable[[], object], second: Callable[[], object], rounds: int = 7
+) -> tuple[float, float]:
+    """The median wall times of two calls, warm, in alternating rounds of at least 0.2 s each.
+
+    Rounds are that long because BLAS threads keep spinning for a while after a peer's call.
+    """
+    repeats = []
+    for call in first, second:
+        call()
+        repeats.append(max(1, round(0.2 / seconds(call))))
+    times = [(seconds(first, repeats[0]), seconds(second, repeats[1])) for _ in range(rounds)]
+    return statistics.median(a for a, _ in times), statistics.median(b for _, b in times)
+
+
+def speed_up(
+    name: str,
+    ours: Callable[[], object],
+    peer: Callable[[], object],
+    at_least: float | None,
+    rounds: int = 7,
+) -> Figure:
+    """How many times as fast as a peer's call ours is."""
+    mine, theirs = side_by_side(ours, peer, rounds)
+    detail = f"{duration(mine)} against {duration(theirs)}"
+    return Figure(name, theirs / mine, at_least=at_least, detail=detail)
+
+
+def duration(time_taken: float) -> str:
+    """Seconds to three digits, in a fitting unit."""
+    scale, unit = (
+        (1, "s") if time_taken >= 1 else (1e3, "ms") if time_taken >= 1e-3 else (1e6, "µs")
+    )
+    return f"{float(f'{time_taken * scale:.3g}'):g} {unit}"
+
+
+def fresh_process(code: str, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
+    """The wall time in seconds and the peak resident memory in MB of a new interpreter."""
+    started = time.perf_counter()
+    output = subprocess.check_output(
+        [sys.executable, "-c", code + _PRINT_PEAK_BYTES],
+        env={**os.environ, **(environment or {})},
+        text=True,
+    )
+    return time.perf_counter() - started, int(output.split()[-1]) / 1e6

@@ -1,0 +1,57 @@
+"""Print each speed and memory figure beside its target. Exits with 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import re
+import sys
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from bhep._kernels.threads import available_cores
+
+# Each is a function that yields figures. Modules load on demand, since the peers are slow to.
+BENCHMARKS = {
+    "statistic": ("kernels", "statistic"),
+    "simulation": ("kernels", "simulation"),
+    "study": ("kernels", "study"),
+    "large": ("kernels", "large"),
+    "laws": ("laws", "figures"),
+    "cold": ("kernels", "cold"),
+}
+
+
+def machine() -> str:
+    """The hardware and the versions that the figures depend on."""
+    info = Path("/proc/cpuinfo")
+    text = info.read_text() if info.exists() else ""
+    model = re.search(r"model name\s*: (.*)", text)
+    vectors = [name for name in ("avx2", "avx512f", "asimd") if name in text.split()][-1:]
+    hardware = [model[1] if model else platform.machine(), *vectors, f"{available_cores()} cores"]
+    packages = [f"{name} {version(name)}" for name in ("numpy", "numba", "pingouin", "gx2")]
+    software = [platform.system(), f"Python {platform.python_version()}", *packages]
+    return f"{', '.join(hardware)}; {', '.join(software)}"
+
+
+def main() -> int:
+    """Run the benchmarks named on the command line, or all."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}")
+    names = parser.parse_args().names or list(BENCHMARKS)
+    if unknown := [name for name in names if name not in BENCHMARKS]:
+        parser.error(f"no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    os.environ["BHEP_PROGRESS"] = "0"
+    print(f"{machine()}\n\n| Figure | Measured | Target | Times |\n| --- | --- | --- | --- |")
+    missed = 0
+    for name in names:
+        module, function = BENCHMARKS[name]
+        for figure in getattr(import_module(module), function)():
+            print(figure.row(), flush=True)
+            missed += figure.missed
+    print(f"\nTargets missed: {missed}")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
