@@ -151,6 +151,8 @@ def test_the_plot_shows_the_statistic_and_marks_rows_by_their_lines(on_file, fig
     across, up = quantiles.lines[1].get_data()
     assert across == pytest.approx(chi2.ppf((np.arange(29) + 0.5) / 29, 2))
     assert up == pytest.approx(np.sort(distances))
+    across, up = quantiles.lines[0].get_data()  # For d = 2 both tails are elementary.
+    assert (1 - up / 28) ** 13 == pytest.approx(np.exp(-across / 2))
     assert quantiles.texts[-1].get_text() == "line 22"
 
 

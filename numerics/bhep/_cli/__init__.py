@@ -17,9 +17,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     tolerate_any_text()
     try:
-        status = _run(argv)
-        if sys.stdout is not None:
-            sys.stdout.flush()
+        try:
+            return _run(argv)
+        finally:  # Also after --help, which exits.
+            if sys.stdout is not None:
+                sys.stdout.flush()
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -33,7 +35,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, MemoryError) as problem:
         error(str(problem) or "there is not enough memory for this input")
         return UNUSABLE
-    return status
 
 
 def _run(argv: Sequence[str] | None) -> int:

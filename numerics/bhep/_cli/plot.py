@@ -9,7 +9,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import chdtri
+from scipy.special import betainccinv, chdtrc, chdtri
 
 from bhep._cli.output import note, printable
 from bhep._cli.report import Outcome
@@ -23,7 +23,7 @@ from bhep._types import FloatArray, StatisticValue
 
 _NULL, _OBSERVED, _GUIDE = "#0072B2", "#D55E00", "#777777"
 _MARKED_ROWS = 3
-_SHOWN_TAIL = 0.002
+_VIEW = (0.0002, 0.25, 0.75, 0.998)  # The ends of the view, and the quartiles.
 _STYLE = {
     "text.parse_math": False,  # A $ in a label is a dollar sign.
     "font.size": 9,
@@ -85,11 +85,12 @@ def _draw_null(axes: Axes, result: NormalityResult, model: NullModel) -> None:
     observed = value.minus(origin)
     if law:
         law = law.excess if origin else law
-        low, high = law.ppf(_SHOWN_TAIL / 10), law.isf(_SHOWN_TAIL)
+        low, lower, upper, high = law.ppf(_VIEW)
     else:
         simulated = model.null_values().minus(origin)
-        low, high = np.quantile(simulated, [0, 1 - _SHOWN_TAIL])
-    # A value far out would squeeze the density into a line, so it gets an arrow instead.
+        low, lower, upper, high = np.quantile(simulated, _VIEW)
+    # A long tail or a value far out would squeeze the density into a line.
+    low, high = max(low, lower - 8 * (upper - lower)), min(high, upper + 12 * (upper - lower))
     span = high - low or abs(high) or 1.0
     is_in_view = low - span < observed < high + 2 * span
     if is_in_view:
@@ -133,7 +134,11 @@ def _point_off_scale(axes: Axes, text: str, to_the_right: bool) -> None:
 def _draw_quantiles(axes: Axes, distances: FloatArray, d: int, names: Sequence[str]) -> None:
     n = len(distances)
     quantiles = chdtri(d, (n - np.arange(n) - 0.5) / n)
-    axes.plot(quantiles[[0, -1]], quantiles[[0, -1]], color=_GUIDE, linewidth=0.8)
+    # A normal distance is (n - 1) Beta(d/2, (n - d - 1)/2), and chi-squared only for n >> d.
+    grid = np.linspace(quantiles[0], quantiles[-1], 100)
+    expected = (n - 1) * betainccinv(d / 2, (n - d - 1) / 2, chdtrc(d, grid))
+    axes.plot(grid, expected, color=_GUIDE, linewidth=0.8, label=f"normal data with n = {n}")
+    axes.legend(loc="lower right", frameon=False)
     axes.plot(quantiles, distances, ".", color=_NULL, markersize=4, rasterized=n > 5000)
     marked = slice(n - len(names), n)
     axes.plot(quantiles[marked], distances[marked], "o", color=_OBSERVED, markersize=4)

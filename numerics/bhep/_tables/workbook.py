@@ -145,6 +145,6 @@ def _fill_in_results(
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, (int, float)) and not isinstance(value, bool):
+    if isinstance(value, (int, float)) and not isinstance(value, bool) and abs(value) < 1e308:
         return value
     return "" if value is None else str(value).strip()
