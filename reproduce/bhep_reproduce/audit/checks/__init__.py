@@ -1,0 +1,1 @@
+"""What the paper should say, where it says it, and whether the two agree."""

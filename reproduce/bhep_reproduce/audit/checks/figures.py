@@ -1,0 +1,41 @@
+"""Printed figures, from tables and from the text, judged by the rules of `bhep-reproduce`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from bhep_reproduce.audit import limits
+from bhep_reproduce.audit.findings import Finding, Part, Verdict
+from bhep_reproduce.audit.latex.stream import Place
+from bhep_reproduce.audit.limits import LimitExceeded
+from bhep_reproduce.printed.item import Item
+
+
+@dataclass(frozen=True)
+class Figure:
+    """What is printed, in the form that the rules judge, and where."""
+
+    item: Item
+    part: Part
+    place: Place
+
+
+def judged(figures: Sequence[Figure]) -> list[Finding]:
+    """All in one call, since the rules also hold the figures against each other."""
+    # The numerical library is loaded only for an audit that needs it.
+    from bhep_reproduce.judging import judge
+
+    if len({(figure.item.at.d, figure.item.at.beta) for figure in figures}) > limits.CASES:
+        raise LimitExceeded(f"the figures are past the limit of {limits.CASES} pairs (d, beta)")
+    return [
+        Finding(
+            figure.item.id,
+            figure.part,
+            figure.place,
+            "unreadable" if result.verdict == "unchecked" else cast(Verdict, result.verdict),
+            result.printed,
+            result.computed,
+            result.how,
+        )
+        for figure, result in zip(figures, judge(f.item for f in figures), strict=True)
+    ]

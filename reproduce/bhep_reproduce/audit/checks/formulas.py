@@ -1,0 +1,126 @@
+"""The findings on all formulas of a paper, and the displays that were left unchecked."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from bhep_reproduce.audit import limits
+from bhep_reproduce.audit.checks.expectation import Expectation
+from bhep_reproduce.audit.checks.locating import Printed, claims, shortfall
+from bhep_reproduce.audit.checks.statement import Outcome, outcome
+from bhep_reproduce.audit.findings import Finding, Mathematics, Unchecked
+from bhep_reproduce.audit.latex.document import Formula
+from bhep_reproduce.audit.latex.stream import Place
+from bhep_reproduce.audit.limits import LimitExceeded
+from bhep_reproduce.audit.maths.words import Words, is_number
+from bhep_reproduce.audit.published import published_formulas
+
+
+@dataclass(frozen=True)
+class FormulaCheck:
+    findings: list[Finding]
+    unchecked: list[Unchecked]
+    displays: int
+    checked_displays: int
+
+
+@cache
+def _published() -> dict[Printed, Expectation | None]:
+    return claims(published_formulas())
+
+
+@cache
+def _published_words(expectation: Expectation) -> tuple[Words, ...]:
+    return tuple(p.statement.words for p, owner in _published().items() if owner is expectation)
+
+
+def check_formulas(formulas: Sequence[Formula], figures: Collection[Place]) -> FormulaCheck:
+    """`figures` are the places of the text's figures: a display of them is checked as text."""
+    taken = claims(formulas)
+    if sum(owner is not None for owner in taken.values()) > limits.CHECKED_STATEMENTS:
+        raise LimitExceeded(f"the paper is past the limit of {limits.CHECKED_STATEMENTS} equations")
+    gaps = list(shortfall(taken, _published()))
+    stand_ins = {nearest: expectation for expectation, _, nearest in gaps if nearest}
+    taken.update(stand_ins)
+    findings, steps = [], 0
+    for printed, expectation in taken.items():
+        if expectation is not None:
+            result = _outcome(printed, expectation, printed in stand_ins)
+            findings.append(_finding(printed, expectation, result))
+            steps += result.steps
+            if steps > limits.AUDIT_STEPS:
+                raise LimitExceeded(f"the formulas are past the limit of {steps:,} steps in all")
+    findings += [_missing(e, place, taken) for e, place, nearest in gaps if nearest is None]
+    return _with_coverage(findings, taken, figures)
+
+
+def _outcome(printed: Printed, expectation: Expectation, is_stand_in: bool) -> Outcome:
+    words = printed.statement.words
+    try:
+        result = outcome(words, expectation, _published_words(expectation))
+    except LimitExceeded as error:
+        raise LimitExceeded(f"{printed.place()}: {error}") from None
+    if not is_stand_in:
+        return result
+    reason = "the expected formula was not found; this statement is the most like it"
+    if result.verdict == "unreadable":
+        return Outcome("unreadable", f"{reason}, but {result.reason}", result.mathematics)
+    return Outcome("unreadable", reason, Mathematics(words, result.mathematics.marked))
+
+
+def _finding(printed: Printed, expectation: Expectation, result: Outcome) -> Finding:
+    marked = result.mathematics.marked
+    return Finding(
+        expectation.id,
+        "formulas",
+        printed.place(marked[0] if marked else 0),
+        result.verdict,
+        printed.statement.text,
+        expectation.shown,
+        result.reason,
+        result.mathematics,
+    )
+
+
+def _missing(
+    expectation: Expectation, original: Printed, taken: dict[Printed, Expectation | None]
+) -> Finding:
+    """Placed after the last formula that comes before it in the published paper and is there."""
+    order = list(_published().items())
+    before = Counter(owner for _, owner in order[: order.index((original, expectation))] if owner)
+    seen: Counter[Expectation | None] = Counter()
+    place = Place(1)
+    for printed, owner in taken.items():
+        seen[owner] += 1
+        if owner is not None and seen[owner] <= before[owner]:
+            place = printed.place(-1)
+    reason = "not found; in the published paper it comes after the formula on this line"
+    return Finding(
+        expectation.id,
+        "formulas",
+        place,
+        "unreadable",
+        "",
+        expectation.shown,
+        reason,
+        Mathematics(()),
+    )
+
+
+def _with_coverage(
+    findings: list[Finding], taken: dict[Printed, Expectation | None], figures: Collection[Place]
+) -> FormulaCheck:
+    displayed = {printed: owner for printed, owner in taken.items() if printed.formula.display}
+    checked = {p for p, owner in displayed.items() if owner or _holds_figure(p, figures)}
+    return FormulaCheck(
+        findings,
+        [Unchecked(p.place(), p.statement.words) for p in displayed if p not in checked],
+        len({printed.formula for printed in displayed}),
+        len({printed.formula for printed in checked}),
+    )
+
+
+def _holds_figure(printed: Printed, figures: Collection[Place]) -> bool:
+    words = enumerate(printed.statement.words)
+    return any(is_number(word) and "." in word and printed.place(k) in figures for k, word in words)

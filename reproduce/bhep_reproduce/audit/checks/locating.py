@@ -1,0 +1,125 @@
+"""Which printed statement is which expected formula."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import lru_cache
+
+from bhep_reproduce.audit.checks.catalogue import expectations
+from bhep_reproduce.audit.checks.expectation import Expectation
+from bhep_reproduce.audit.latex.document import Formula
+from bhep_reproduce.audit.latex.stream import Place
+from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
+from bhep_reproduce.audit.maths.grammar import parse, parse_latex
+from bhep_reproduce.audit.maths.statements import Statement, side_ranges
+from bhep_reproduce.audit.maths.tree import Node
+from bhep_reproduce.audit.maths.words import Words, compact, is_number
+
+# The paper uses Y, tau, eta and t for several laws. The equations before a statement tell which.
+_FAMILIES = {"IV": r"\\nu", "VI": r"B\(p,q\)|p\+q|q\+p", "L3": r"s_3", "L2": r"s_2"}
+_INEQUALITIES = {"<", ">", r"\ge"}
+_LONGEST_HEAD = 25  # words
+_LONGEST_SEARCH = 2000  # characters
+_LEAST_LIKENESS = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Printed:
+    """A statement in its formula."""
+
+    statement: Statement
+    formula: Formula
+
+    def place(self, word: int = 0) -> Place:
+        return self.formula.place(self.statement, word)
+
+
+def claims(formulas: Sequence[Formula]) -> dict[Printed, Expectation | None]:
+    """Every statement in the paper's order, with the expectation that takes it, if any."""
+    taken: dict[Printed, Expectation | None] = {}
+    family = ""
+    for formula in formulas:
+        for statement in formula.statements:
+            fitting, announced = _fitting(statement.words, formula.display)
+            expectation = next((e for e in fitting if e.family in ("", family)), None)
+            taken[Printed(statement, formula)] = expectation
+            family = announced or family
+    return taken
+
+
+@lru_cache(maxsize=256)
+def head_tree(expectation: Expectation) -> Node | None:
+    return parse_latex(expectation.head) if expectation.head else None
+
+
+def is_head(side: Words, expectation: Expectation) -> bool:
+    return bool(expectation.head) and _short_tree(side) == head_tree(expectation)
+
+
+@lru_cache(maxsize=4096)
+def _short_tree(side: Words) -> Node | None:
+    try:
+        return parse(side) if len(side) <= _LONGEST_HEAD else None
+    except (Unreadable, LimitExceeded):
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _fitting(words: Words, display: bool) -> tuple[tuple[Expectation, ...], str]:
+    """The expectations that could take a statement, best first, and the family that it names."""
+    text, ranges = compact(words), side_ranges(words)
+    sides = [words[start:end] for start, end in ranges]
+    relations = {words[end] for _, end in ranges[:-1]}
+    # In the text, "b = 1" picks a case and defines nothing.
+    if not display and relations == {"="} and len(sides[-1]) == 1 and is_number(sides[-1][0]):
+        return (), ""
+    ranked = []
+    for expectation in expectations():
+        wanted = _INEQUALITIES if expectation.relation == ">" else {expectation.relation}
+        if wanted & relations or not (relations or expectation.relation):
+            heads = [k for k, side in enumerate(sides[:8]) if is_head(side, expectation)]
+            if (heads or not expectation.head) and re.search(
+                expectation.pattern, text[:_LONGEST_SEARCH]
+            ):
+                ranked.append((heads[0] if heads else 0, expectation))
+    named = (name for name, mark in _FAMILIES.items() if "=" in relations and re.search(mark, text))
+    return tuple(e for _, e in sorted(ranked, key=lambda pair: pair[0])), next(named, "")
+
+
+def shortfall(
+    taken: dict[Printed, Expectation | None], published: dict[Printed, Expectation | None]
+) -> Iterator[tuple[Expectation, Printed, Printed | None]]:
+    """For each published place without a counterpart: the statement most like it, if one is.
+
+    That statement is one which nothing took, or one more than its expectation should have.
+    """
+    have, want = Counter(taken.values()), Counter(published.values())
+    known = {printed.statement.words for printed in published}
+    spare = [
+        printed
+        for printed, owner in taken.items()
+        if (owner is None or have[owner] > want[owner]) and printed.statement.words not in known
+    ]
+    for expectation, count in want.items():
+        if expectation is None or not expectation.required or have[expectation] >= count:
+            continue
+        places = [printed for printed, owner in published.items() if owner is expectation]
+        found = Counter(p.statement.words for p, owner in taken.items() if owner is expectation)
+        places.sort(key=lambda place: found[place.statement.words])
+        for place in places[: count - have[expectation]]:
+            nearest = _most_alike(place.statement.words, spare[:500])
+            spare = [printed for printed in spare if printed is not nearest]
+            yield expectation, place, nearest
+
+
+def _most_alike(words: Words, candidates: Sequence[Printed]) -> Printed | None:
+    matcher = SequenceMatcher(b=words, autojunk=False)
+    best, likeness = None, _LEAST_LIKENESS
+    for candidate in candidates:
+        matcher.set_seq1(candidate.statement.words)
+        if matcher.real_quick_ratio() > likeness and matcher.quick_ratio() > likeness:
+            ratio = matcher.ratio()
+            best, likeness = (candidate, ratio) if ratio > likeness else (best, likeness)
+    return best

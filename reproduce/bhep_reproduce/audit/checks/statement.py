@@ -1,0 +1,172 @@
+"""The verdict on one statement. It depends on the statement's words alone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from bhep_reproduce.audit.checks import evidence
+from bhep_reproduce.audit.checks.expectation import Expectation
+from bhep_reproduce.audit.checks.locating import head_tree, is_head
+from bhep_reproduce.audit.findings import Mathematics, Verdict
+from bhep_reproduce.audit.limits import Unreadable
+from bhep_reproduce.audit.maths.grammar import parse, parse_latex
+from bhep_reproduce.audit.maths.identity import Witness, compare, factored_difference
+from bhep_reproduce.audit.maths.meaning import meaning
+from bhep_reproduce.audit.maths.statements import side_ranges
+from bhep_reproduce.audit.maths.tree import Node
+from bhep_reproduce.audit.maths.words import Words, is_number, spaced
+
+_COMPOSITE = ("list", "matrix", "cases", "row", "relation", "vector")
+_MOST_SIDES = 8
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    reason: str
+    mathematics: Mathematics
+    steps: int = 0
+
+
+@dataclass(frozen=True)
+class _Mismatch:
+    """Where two formulas part: `path` leads into lists and matrices."""
+
+    path: tuple[int, ...]
+    printed: Node
+    derived: Node
+    witness: Witness | None
+
+
+@lru_cache(maxsize=1024)
+def outcome(words: Words, expectation: Expectation, published: tuple[Words, ...] = ()) -> Outcome:
+    """Compare each side with the derived formula. `published` only helps to word a difference."""
+    start = end = steps = 0
+    try:
+        for start, end in _sides(words, expectation):
+            tree = parse(words[start:end])
+            mismatch, cost = _compared(tree, expectation)
+            steps += cost
+            if mismatch is not None:
+                maths = _evidence(words, start, tree, mismatch, expectation, published)
+                return Outcome("differs", _reason(expectation, mismatch), maths, steps)
+    except Unreadable as error:
+        at = None if error.token is None else max(min(start + error.token, end - 1), 0)
+        marked = None if at is None else (at, at + 1)
+        return Outcome("unreadable", str(error), Mathematics(words, marked), steps)
+    if not expectation.source:
+        reason = "a definition: exactly the one that bhep works from"
+        return Outcome("agrees", reason, Mathematics(words), steps)
+    reason = f"an exact identity with the formula derived {expectation.source}"
+    return Outcome("proved", reason, Mathematics(words), steps)
+
+
+def _sides(words: Words, expectation: Expectation) -> Iterator[tuple[int, int]]:
+    """The sides to be compared: all but the head, and a decimal, which is a figure of the text."""
+    ranges = side_ranges(words)
+    for _, end in ranges[:-1]:
+        if words[end] != expectation.relation and not _is_decimal(words[end + 1 :]):
+            raise Unreadable(f"it has {words[end]} where {expectation.relation} is expected")
+    if len(ranges) > _MOST_SIDES:
+        raise Unreadable(f"it has more than {_MOST_SIDES} sides")
+    has_figure = expectation.head.endswith("(1,1)") and _is_decimal(words[ranges[-1][0] :])
+    others = [
+        (start, end)
+        for start, end in ranges[: -1 if has_figure else None]
+        if not is_head(words[start:end], expectation)
+    ]
+    yield from others
+    if expectation.head and not any(_says_more(words[a:b], expectation) for a, b in others):
+        raise Unreadable(f"no side states what {expectation.head} is")
+
+
+def _is_decimal(side: Words) -> bool:
+    return bool(side) and is_number(side[0]) and "." in side[0] and set(side[1:]) <= {r"\cdots"}
+
+
+def _says_more(side: Words, expectation: Expectation) -> bool:
+    """D_3 = Delta(0,1,1,1) is true, but it is not the closed form that should be printed."""
+    parts = set(parse(side).walk())
+    calls = {part.value for part in parts if part.op == "call"}
+    needless = {
+        name for name in expectation.scope.functions_of_q if name not in expectation.derived
+    }
+    is_closed = expectation.head.startswith(("J_4", r"\mathcal{G}")) or not calls & needless
+    return is_closed and head_tree(expectation) not in parts
+
+
+@lru_cache(maxsize=256)
+def _derived_tree(expectation: Expectation) -> Node:
+    return parse_latex(expectation.derived)
+
+
+def _compared(tree: Node, expectation: Expectation) -> tuple[_Mismatch | None, int]:
+    printed, derived = (meaning(t, expectation.scope) for t in (tree, _derived_tree(expectation)))
+    steps = 0
+    for path, ours, theirs in _entries((), derived, printed):
+        if ours.op in _COMPOSITE or ours.value == r"\mathbf{1}":
+            return _Mismatch(path, theirs, ours, None), steps
+        comparison = compare(theirs, ours)
+        steps += comparison.steps
+        if comparison.witness is not None:
+            return _Mismatch(path, theirs, ours, comparison.witness), steps
+    return None, steps
+
+
+def _entries(
+    path: tuple[int, ...], derived: Node, printed: Node
+) -> Iterator[tuple[tuple[int, ...], Node, Node]]:
+    """Pairs of entries that are not the same tree already."""
+    shapes = {(node.op, node.value, len(node.args)) for node in (derived, printed)}
+    if derived.op in _COMPOSITE[:-1] and len(shapes) == 1:
+        for k, pair in enumerate(zip(derived.args, printed.args, strict=True)):
+            yield from _entries((*path, k + 1), *pair)
+    elif derived != printed:
+        yield path, derived, printed
+
+
+def _reason(expectation: Expectation, mismatch: _Mismatch) -> str:
+    source = expectation.source
+    target = f"the formula derived {source}" if source else "the definition that bhep works from"
+    entry = f"entry {', '.join(map(str, mismatch.path))} is " if mismatch.path else ""
+    return f"{entry}not the same as {'in ' * bool(entry)}{target}"
+
+
+def _evidence(
+    words: Words,
+    start: int,
+    tree: Node,
+    mismatch: _Mismatch,
+    expectation: Expectation,
+    published: tuple[Words, ...],
+) -> Mathematics:
+    right = [_derived_tree(expectation), *_proved_sides(expectation, published)]
+    term: Node | None
+    if mismatch.path:
+        term = _entry(tree, mismatch.path)
+        gap = factored_difference(mismatch.printed, mismatch.derived) or ""
+    else:
+        term = evidence.term_at_fault(tree, right, expectation.scope)
+        gap = evidence.difference(tree, right, expectation.scope) if mismatch.witness else ""
+    first, last = (start + k for k in (term or tree).span)
+    values = ""
+    if witness := mismatch.witness:
+        point = f"at {witness.point}: " if witness.point else ""
+        values = f"{point}printed {witness.printed}, derived {witness.derived}"
+    return Mathematics(words, (first, last), spaced(words[first:last]) if term else "", gap, values)
+
+
+def _entry(tree: Node, path: tuple[int, ...]) -> Node:
+    for k in path:
+        while tree.op == "group":
+            tree = tree.args[0]
+        if tree.op not in _COMPOSITE:
+            break
+        tree = tree.args[k - 1]
+    return tree
+
+
+def _proved_sides(expectation: Expectation, published: tuple[Words, ...]) -> Iterator[Node]:
+    for words in published:
+        if outcome(words, expectation).verdict in ("proved", "agrees"):
+            yield from (parse(words[start:end]) for start, end in _sides(words, expectation))

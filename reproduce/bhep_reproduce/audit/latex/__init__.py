@@ -1,0 +1,1 @@
+"""From the bytes of a source to its formulas, tables, text and labels."""

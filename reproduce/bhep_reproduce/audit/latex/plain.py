@@ -1,0 +1,47 @@
+"""Mathematics as plain text, for finding figures: 6.6*10^{-15}, alpha=0.05, S_B, 2.8%."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from bhep_reproduce.audit.maths.spelling import BREAK, LOOSE_DIGIT, UNBALANCED
+from bhep_reproduce.audit.maths.words import is_number
+
+_SIGNS = {
+    r"\cdot": "*",
+    r"\cdots": "...",
+    r"\le": "<=",
+    r"\ge": ">=",
+    r"\in": " in ",
+    r"\approx": " about ",
+    r"\%": "%",
+    BREAK: "",
+    LOOSE_DIGIT: "?",
+    UNBALANCED: "",
+}
+_STYLED = re.compile(r"\\(?:math[a-z]+|text)\{(.*)\}")
+
+NUMBER = r"[-+]?(?:\d{1,3}(?:,000)+(?!\d)|\d+(?:\.\d+)?|\.\d+)(?:\*10\^\{[-+]?\d+\}|[eE][-+]\d+)?"
+
+
+def plain_words(words: Iterable[str]) -> list[str]:
+    """One text for each word. Two numbers that stand side by side are kept apart by a mark."""
+    texts, previous = [], ""
+    for word in words:
+        text = _SIGNS[word] if word in _SIGNS else _STYLED.sub(r"\1", word).replace("\\", "")
+        texts.append("?" + text if is_number(word) and is_number(previous) else text)
+        previous = word if text else previous
+    return texts
+
+
+def as_figure(text: str) -> str:
+    """The spelling that the judging rules read: 6.6e-15, 50000, SB."""
+    text = re.sub(r"\*10\^\{([-+]?\d+)\}|E([-+]\d+)", r"e\1\2", text)
+    text = re.sub(r"^S_\{?([A-Z])\}?$", r"S\1", text)
+    return re.sub(r"(?<=\d),(?=000)", "", text)
+
+
+def as_share(text: str) -> str:
+    """5% as 0.05. Any other text stays as it is."""
+    percent = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) ?%", text)
+    return f"{Decimal(percent[1]).scaleb(-2):f}" if percent else text

@@ -1,0 +1,122 @@
+"""A file as a stream of TeX tokens, each with its line, from which macros take their arguments."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from bhep_reproduce.audit import limits
+from bhep_reproduce.audit.limits import LimitExceeded, UnusableSource
+
+_TOKEN = re.compile(
+    r"""(?P<hidden>
+        %[^\n]*(?:\n[ \t]*(?![ \t\n]))?
+      | \\begin\s*\{(?P<raw>comment|[vV]erbatim\*?|lstlisting|minted|filecontents\*?)\}
+        .*?(?:\\end\s*\{(?P=raw)\}|\Z)
+      | \\verb\*?(?P<mark>[^A-Za-z\s*])[^\n]{0,500}?(?P=mark)
+      | \\(?:url|href)\{[^{}\n]{0,500}\}
+    )
+    | \\[A-Za-z]+(?:@[A-Za-z@]*)? | \\@[A-Za-z@]+ | \\. | \#+[1-9]? | \s+ | [{}\[\]*$=]
+    | [^\\%\#{}\[\]*$=\n]+""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+class Place(NamedTuple):
+    """A line of a file. The main file has the empty name."""
+
+    line: int
+    file: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}" if self.file else f"line {self.line}"
+
+
+Token = tuple[str, Place]
+
+
+def tokens_of(text: str, file: str) -> list[Token]:
+    """Commands, special characters and runs of text, without comments and verbatim material."""
+    tokens = []
+    place = Place(1, file)
+    for match in _TOKEN.finditer(text):
+        piece = match[0]
+        if match["hidden"] is None:
+            tokens.append((piece, place))
+        if "\n" in piece:
+            place = Place(place.line + piece.count("\n"), file)
+    return tokens
+
+
+def text_of(tokens: Iterable[Token]) -> str:
+    return "".join(text for text, _ in tokens).strip()
+
+
+class Stream:
+    """The tokens still to be read. Macro bodies and input files are put back in front."""
+
+    def __init__(self, tokens: Sequence[Token]) -> None:
+        self.pending = list(reversed(tokens))
+        self.place = Place(1)
+        self._returned = 0
+
+    def charge(self, count: int) -> None:
+        """Count tokens that macros are about to produce."""
+        self._returned += count
+        if self._returned > limits.MACRO_TOKENS:
+            raise LimitExceeded(
+                f"{self.place}: macro expansion is past the limit of {limits.MACRO_TOKENS:,} tokens"
+            )
+
+    def put_back(self, tokens: Sequence[Token]) -> None:
+        self.charge(len(tokens))
+        self.pending.extend(reversed(tokens))
+
+    def peek(self) -> str:
+        """The next token that is not blank, or "" at the end. Blanks before it are dropped."""
+        while self.pending and self.pending[-1][0].isspace():
+            self.pending.pop()
+        return self.pending[-1][0] if self.pending else ""
+
+    def skip(self, text: str) -> bool:
+        """Drop the next token if it is `text`."""
+        found = self.peek() == text
+        if found:
+            self.pending.pop()
+        return found
+
+    def skip_character(self, character: str) -> bool:
+        """Drop the very next character if it is the one given."""
+        found = bool(self.pending) and self.pending[-1][0][0] == character
+        if found:
+            self.single()
+        return found
+
+    def single(self) -> Token:
+        """The next command or character."""
+        if not self.peek():
+            raise UnusableSource(f"{self.place}: the file ends inside a command")
+        text, place = self.pending.pop()
+        if len(text) > 1 and text[0] not in "\\#":
+            self.pending.append((text[1:], place))
+            text = text[0]
+        return text, place
+
+    def argument(self) -> list[Token]:
+        """A mandatory argument, without its braces."""
+        return self.until("}") if self.skip("{") else [self.single()]
+
+    def option(self) -> list[Token] | None:
+        """An argument in square brackets, if there is one."""
+        return self.until("]") if self.skip("[") else None
+
+    def until(self, end: str) -> list[Token]:
+        """Everything before the next `end` that is outside braces. `end` itself is dropped."""
+        taken: list[Token] = []
+        depth = 0
+        while self.pending:
+            token = self.pending.pop()
+            if token[0] == end and depth == 0:
+                return taken
+            depth += (token[0] == "{") - (token[0] == "}")
+            taken.append(token)
+        raise UnusableSource(f"{self.place}: an argument is never closed by {end}")

@@ -1,0 +1,1 @@
+"""Reading formulas, and deciding whether two of them are the same function."""

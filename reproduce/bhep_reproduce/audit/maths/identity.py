@@ -1,0 +1,106 @@
+"""Two formulas are equal if the algebra says so, and differ if a point shows it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from bhep_reproduce.audit import limits
+from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
+from bhep_reproduce.audit.maths.canonical import Algebra, Form
+from bhep_reproduce.audit.maths.numeric import POINTS, Point
+from bhep_reproduce.audit.maths.printing import latex
+from bhep_reproduce.audit.maths.ratios import OutOfGenerators, OverBudget
+from bhep_reproduce.audit.maths.tree import Node, add, negative
+
+_RING_SIZES = (4, 16, 64)
+_DIGITS = (40, 300)
+_STAND_INS = {
+    "integrals": "with each integral replaced by a multiple of its integrand",
+    "functions": "with stand-in values for functions",
+    r"\infty": "with infinite sums cut short",
+}
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A point at which two formulas differ, and both values."""
+
+    point: str
+    printed: str
+    derived: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    witness: Witness | None  # None for a proved identity
+    steps: int
+
+
+@lru_cache(maxsize=1024)
+def compare(printed: Node, derived: Node) -> Comparison:
+    """Prove or disprove printed = derived, or raise Unreadable or LimitExceeded."""
+    try:
+        # This meets exponent towers before any algebra does.
+        Point(0, 15).value(printed)
+    except ZeroDivisionError:
+        pass  # perhaps only at this point
+    try:
+        algebra, difference = _difference(printed, derived)
+        steps = algebra.ratios.steps
+        if not difference:
+            return Comparison(None, steps)
+    except ZeroDivisionError:
+        raise Unreadable("it divides by zero") from None
+    except OverBudget:
+        steps = limits.ALGEBRA_STEPS
+    witness = next(_witnesses(printed, derived), None)
+    if witness is not None:
+        return Comparison(witness, steps)
+    if steps == limits.ALGEBRA_STEPS:
+        raise LimitExceeded(f"expanding a formula is past the limit of {steps:,} steps")
+    raise Unreadable("it has the right value at each point tried, but no proof was found")
+
+
+def factored_difference(printed: Node, derived: Node) -> str | None:
+    """printed - derived as LaTeX, unless it is too long to be of use."""
+    try:
+        algebra, difference = _difference(printed, derived)
+        return latex(algebra.shown(difference)) if len(difference) <= 12 else None
+    except (OverBudget, ZeroDivisionError, Unreadable, LimitExceeded):
+        return None
+
+
+def _difference(printed: Node, derived: Node) -> tuple[Algebra, Form]:
+    for size in _RING_SIZES:
+        algebra = Algebra(size)
+        try:
+            return algebra, algebra.form(add(printed, negative(derived)))
+        except OutOfGenerators:
+            continue
+    raise OverBudget
+
+
+def _witnesses(printed: Node, derived: Node) -> Iterator[Witness]:
+    """A gap counts if doubling the precision leaves it as it was. Rounding error would shrink."""
+    for digits in _DIGITS:
+        for number in range(POINTS):
+            coarse, fine = Point(number, digits), Point(number, 2 * digits)
+            mp = fine.mp
+            try:
+                rough = coarse.value(printed) - coarse.value(derived)
+                ours, theirs = fine.value(derived), fine.value(printed)
+            except ZeroDivisionError:
+                continue
+            gap = theirs - ours
+            if gap and mp.isfinite(gap) and abs(gap - mp.convert(rough)) < abs(gap) / 10**6:
+                shown = max(8, 3 + int(mp.log10(max(abs(ours), abs(theirs)) / abs(gap))))
+                values = (mp.nstr(mp.chop(v, abs(gap) / 10**20), shown) for v in (theirs, ours))
+                yield Witness(_described(fine.used), *values)
+
+
+def _described(used: dict[str, str]) -> str:
+    order = sorted(used, key=lambda name: (name != "d", name != r"\beta", name))
+    hidden = (*_STAND_INS, r"\mathbb{R}", r"\cdots")
+    values = [f"{name} = {used[name]}".replace("\\", "") for name in order if name not in hidden]
+    notes = [note for name, note in _STAND_INS.items() if name in used]
+    return ", ".join(values + notes)

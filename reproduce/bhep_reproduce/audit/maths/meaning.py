@@ -1,0 +1,305 @@
+"""From a formula as written to a formula in free symbols, by the meanings that a scope gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations
+
+from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
+from bhep_reproduce.audit.maths import shapes
+from bhep_reproduce.audit.maths.grammar import parse_latex
+from bhep_reproduce.audit.maths.tree import (
+    ONE,
+    Node,
+    add,
+    call,
+    exact,
+    mul,
+    negative,
+    number,
+    power,
+    symbol,
+)
+
+Q = tuple(Node("indexed", "q", (number(j),)) for j in range(1, 5))
+_HALF = Fraction(1, 2)
+_INDICES = ("j", "k", r"\ell")  # the names of bound indices, from the outermost sum inwards
+_LONGEST_SUM = 16
+_MOST_NODES = 30_000
+_OF_ONE_ARGUMENT = (r"\log", r"\arctan", r"\mathrm{arsinh}", r"\Gamma", r"\Phi")
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """What the symbols stand for in one part of the paper. All others are free."""
+
+    abbreviations: Mapping[str, str] = field(default_factory=dict)  # LaTeX for a name
+    functions_of_q: Mapping[str, str] = field(default_factory=dict)  # LaTeX in q_1, ..., q_4
+    vectors: frozenset[str] = frozenset()
+    moments: Mapping[str, Sequence[str]] = field(default_factory=dict)  # E X^k from k = 0 on
+    # Applies the L_j with the given j to an operand, at a point given as replacements.
+    differentiate: Callable[[Sequence[Node], Node, dict[Node, Node]], Node] | None = None
+    kept: frozenset[str] = frozenset()  # abbreviations that stay symbols
+
+
+@lru_cache(maxsize=4096)
+def meaning(tree: Node, scope: Scope) -> Node:
+    """The tree with abbreviations written out, finite sums expanded and vectors multiplied."""
+    return _Interpreter(scope).of(tree)
+
+
+def meaning_of_latex(latex: str, scope: Scope) -> Node:
+    return meaning(_parsed(latex), scope)
+
+
+_parsed = lru_cache(maxsize=1024)(parse_latex)
+
+
+class _Interpreter:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.bound: dict[str, Node] = {}
+        self.open_sums = self.count = 0
+
+    def of(self, node: Node) -> Node:
+        self.count += 1
+        if self.count > _MOST_NODES:
+            raise LimitExceeded(f"a formula is past the limit of {_MOST_NODES:,} terms")
+        if node.op == "name":
+            return self.name(node.value)
+        if node.op in ("mul", "big"):
+            return self.product(node.args if node.op == "mul" else (node,))
+        if node.op == "at":
+            return self.at(*node.args)
+        if node.op == "div" and symbol(r"\partial") in node.args[0].walk():
+            return self.derivative(*node.args)
+        args = [self.of(arg) for arg in node.args]
+        if node.op == "indexed":
+            return self.indexed(node.value, args[0])
+        return self.call(node.value, args) if node.op == "call" else _operation(node, args)
+
+    def name(self, name: str) -> Node:
+        if name in self.bound:
+            return self.bound[name]
+        if name in self.scope.abbreviations and name not in self.scope.kept:
+            return meaning_of_latex(self.scope.abbreviations[name], self.scope)
+        return shapes.vector(name) if name in self.scope.vectors else symbol(name)
+
+    def indexed(self, family: str, index: Node) -> Node:
+        value = exact(index)
+        if value is not None:
+            index = ONE if family == "x" and value == 5 else number(value)  # the cycle closes
+        if family in self.scope.vectors:
+            return shapes.vector(family, index)
+        return Node("operator" if family == r"\mathcal{L}" else "indexed", family, (index,))
+
+    def call(self, name: str, args: list[Node]) -> Node:
+        if name in self.scope.functions_of_q:
+            point = args[0].args if len(args) == 1 and args[0].op == "list" else args
+            if len(point) != len(Q):
+                raise Unreadable(f"{name} takes {len(Q)} arguments, not {len(point)}")
+            body = meaning_of_latex(self.scope.functions_of_q[name], self.scope)
+            return body.replaced(dict(zip(Q, point, strict=True)))
+        if name in (*_OF_ONE_ARGUMENT, r"\exp") and len(args) != 1:
+            raise Unreadable(f"{name} takes one argument")
+        if name == "B" and len(args) == 2:
+            gammas = (call(r"\Gamma", arg) for arg in args)
+            return mul(*gammas, power(call(r"\Gamma", add(*args)), -1))
+        if name == r"\exp":
+            return power(symbol("e"), args[0])
+        if name == r"\det":
+            return shapes.determinant(args[0])
+        if name == r"\mathbb{E}":
+            return self.expectation(args[0])
+        if name == r"\mathrm{Var}":
+            square = self.expectation(power(args[0], 2))
+            return add(square, negative(power(self.expectation(args[0]), 2)))
+        if name == r"\mathrm{tr}" and args[0].op == "pow" and args[0].args[0] == symbol("A"):
+            j = symbol("j'")
+            body = args[0].replaced({symbol("A"): Node("indexed", r"\lambda", (j,))})
+            return Node("sum", j.value, (body, j, ONE, symbol(r"\infty")))
+        return call(name, *map(shapes.arrow, args))
+
+    def expectation(self, operand: Node) -> Node:
+        for name, moments in self.scope.moments.items():
+            parts = shapes.coefficients(operand, symbol(name))
+            if len(parts) <= len(moments):
+                values = (meaning_of_latex(moment, self.scope) for moment in moments)
+                return add(*map(mul, parts, values))
+        raise Unreadable("this expectation is not one that the audit knows")
+
+    def product(self, factors: Sequence[Node]) -> Node:
+        """A sum, product or integral sign takes all the factors to its right."""
+        values = []
+        for position, factor in enumerate(factors):
+            if factor.op == "big":
+                if not (rest := factors[position + 1 :]):
+                    raise Unreadable(f"nothing follows {factor.value}", factor.span[0])
+                is_integral = factor.value == r"\int"
+                values.append(
+                    self.integral(factor, rest) if is_integral else self.big(factor, rest)
+                )
+                break
+            values.append(self.of(factor))
+        return shapes.product(values)
+
+    def with_bound(self, values: dict[str, Node], body: Callable[[], Node]) -> Node:
+        self.count += 100  # which also bounds the depth of nested sums
+        outer, self.bound = self.bound, self.bound | values
+        result = body()
+        self.bound = outer
+        return result
+
+    def big(self, sign: Node, factors: Sequence[Node]) -> Node:
+        below, *above = sign.args
+        if below.op != "relation" or len(below.args) != 2:
+            raise Unreadable(f"the range of {sign.value} is not understood", sign.span[0])
+        left, start = below.args[0], self.of(below.args[1])
+        names = [index.value for index in (left.args if left.op == "list" else (left,))]
+        if below.value in (r"\subset", r"\notin", r"\in") and not above and left.op == "name":
+            members = self.members(names[0], below.value, start)
+            terms = [self.with_bound(one, lambda: self.product(factors)) for one in members]
+            return shapes.total(terms) if sign.value == r"\sum" else shapes.product(terms)
+        if (below.value, len(above)) not in (("=", 1), (r"\ge", 0)) or set(names) - {
+            "i",
+            *_INDICES,
+        }:
+            raise Unreadable(f"the range of {sign.value} is not understood", sign.span[0])
+        end = self.of(above[0]) if above else symbol(r"\infty")
+        return self.series(sign.value, names, start, end, factors)
+
+    def members(self, name: str, relation: str, given: Node) -> list[dict[str, Node]]:
+        edges = self.name(r"\mathcal{I}").args
+        if given.op != "list" or not set(given.args) <= set(edges) or len(given.args) > len(edges):
+            raise Unreadable("only subsets of the four edges are understood")
+        if relation != r"\subset":
+            return [{name: j} for j in edges if (j in given.args) == (relation == r"\in")]
+        subsets = (s for size in range(len(given.args) + 1) for s in combinations(given.args, size))
+        return [
+            {
+                name: Node("list", args=subset),
+                f"q^{name}": Node("list", args=tuple(number(int(j in subset)) for j in edges)),
+            }
+            for subset in subsets
+        ]
+
+    def series(
+        self, sign: str, names: list[str], start: Node, end: Node, factors: Sequence[Node]
+    ) -> Node:
+        if not names:
+            return self.product(factors)
+
+        def term(index: Node) -> Node:
+            inner = lambda: self.series(sign, names[1:], start, end, factors)  # noqa: E731
+            return self.with_bound({names[0]: index}, inner)
+
+        low, high = exact(start), exact(end)
+        if low in range(_LONGEST_SUM) and high in range(_LONGEST_SUM):
+            terms = [term(number(k)) for k in range(int(low or 0), int(high or 0) + 1)]
+            return shapes.total(terms) if sign == r"\sum" else shapes.product(terms)
+        if self.open_sums == len(_INDICES):
+            raise Unreadable(f"more than {len(_INDICES)} sums are nested")
+        # The prime keeps a bound index apart from a free one of the same name.
+        index = symbol(_INDICES[self.open_sums] + "'")
+        self.open_sums += 1
+        parts = (term(index), index, start, end)
+        self.open_sums -= 1
+        return Node("sum", index.value, parts) if sign == r"\sum" else call(sign, *parts)
+
+    def integral(self, sign: Node, factors: Sequence[Node]) -> Node:
+        marks = [k for k, factor in enumerate(factors) if factor.op == "differential"]
+        if not marks or len(sign.args) != 1:
+            raise Unreadable("an integral needs a domain and differentials", sign.span[0])
+        tail = factors[marks[0] :]
+        if any(factor.op != "differential" and factor != symbol(r"\cdots") for factor in tail):
+            raise Unreadable("the differentials are not at the end", tail[0].span[0])
+        variables = [shapes.arrow(self.of(f.args[0] if f.args else f)) for f in tail]
+        if len(variables) == 3 and variables[1] == symbol(r"\cdots"):
+            variables = _written_out(variables)
+        families = " ".join(sorted({variable.value for variable in variables}))
+        measure = call("measure", *sorted(variables, key=repr))
+        return Node(
+            "integral",
+            families,
+            (self.product(factors[: marks[0]]), self.of(sign.args[0]), measure),
+        )
+
+    def derivative(self, top: Node, bottom: Node) -> Node:
+        """A partial derivative is a symbol, whose powers are the higher derivatives."""
+        sign, order = top.args if top.op == "pow" else (top, ONE)
+        if bottom.op == "mul" and sign == bottom.args[-2] == symbol(r"\partial"):
+            last = bottom.args[-1]
+            variable, times = last.args if last.op == "pow" else (last, ONE)
+            if times == order:
+                value = power(call(r"\partial", self.of(variable)), self.of(order))
+                return mul(value, power(self.product(bottom.args[:-2]), -1))
+        raise Unreadable("the derivative's orders above and below do not match", top.span[0])
+
+    def at(self, term: Node, where: Node) -> Node:
+        if where.op != "relation" or where.value != "=" or self.scope.differentiate is None:
+            raise Unreadable("the point of evaluation is not understood", where.span[0])
+        names, values = (n.args if n.op == "list" else (n,) for n in map(self.of, where.args))
+        if len(names) != len(values) or any(name.op != "indexed" for name in names):
+            raise Unreadable("the point of evaluation has the wrong length", where.span[0])
+        point = dict(zip(names, values, strict=True))
+        factors = _flattened(self.of(term))
+        marks = [k for k, factor in enumerate(factors) if factor.op == "operator"]
+        if not marks:
+            return shapes.product(factors).replaced(point)
+        if marks != list(range(marks[0], len(factors) - 1)):
+            raise Unreadable("the operators do not stand before one function", term.span[0])
+        value = self.scope.differentiate([factors[k].args[0] for k in marks], factors[-1], point)
+        return mul(shapes.product(factors[: marks[0]]).replaced(point), value)
+
+
+def _operation(node: Node, args: list[Node]) -> Node:
+    match node.op, args:
+        case "number", _:
+            return number(Fraction(node.value))
+        case "group", [inner]:
+            return inner
+        case "add", _:
+            return shapes.total(args)
+        case "neg", [inner]:
+            return shapes.product([number(-1), inner])
+        case "inverse", [inner]:
+            return power(inner, -1)
+        case "div", [top, bottom]:
+            return shapes.product([top, power(bottom, -1)])
+        case "root", [*degree, inner]:
+            return power(inner, power(degree[0], -1) if degree else _HALF)
+        case "factorial", [inner]:
+            return call(r"\Gamma", add(inner, ONE))
+        case "abs", [inner] if inner.op == "list":
+            return number(len(inner.args))
+        case "abs" | "norm", [inner] if node.op == "norm" or inner.op == "vector":
+            return power(shapes.inner(inner, inner), _HALF)
+        case "abs", [inner]:
+            return power(mul(inner, shapes.conjugate(inner)), _HALF)
+        case "angles", [pair] if pair.op == "list" and len(pair.args) == 2:
+            return shapes.inner(*pair.args)
+        case "matrix", _ if len({len(row.args) for row in args}) > 1:
+            raise Unreadable("the rows of the matrix differ in length", node.span[0])
+    return Node(node.op, node.value, tuple(args))
+
+
+def _flattened(node: Node) -> list[Node]:
+    if node.op != "mul":
+        return [node]
+    return [factor for arg in node.args for factor in _flattened(arg)]
+
+
+def _written_out(variables: list[Node]) -> list[Node]:
+    """dx_1 ... dx_4 as four variables, where the ends are numbers."""
+    first, _, last = variables
+    low, high = (exact(end.args[0]) if end.args else None for end in (first, last))
+    if (
+        first.value != last.value
+        or low not in range(_LONGEST_SUM)
+        or high not in range(_LONGEST_SUM)
+    ):
+        return variables
+    return [
+        Node(first.op, first.value, (number(k),)) for k in range(int(low or 0), int(high or 0) + 1)
+    ]

@@ -1,0 +1,145 @@
+"""The value of a formula at a point. This shares nothing with the algebra, and proves nothing."""
+
+from fractions import Fraction
+from functools import lru_cache
+from threading import get_ident
+from typing import Any
+from zlib import crc32
+
+import mpmath
+
+from bhep_reproduce.audit import limits
+from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
+from bhep_reproduce.audit.maths.symbols import LOWER_BOUNDS
+from bhep_reproduce.audit.maths.tree import SCALAR_OPERATIONS, Node
+
+_CHOSEN = {
+    "d": ("2", "3", "5", "1"),
+    r"\beta": ("0.7", "1.3", "0.4", "2.1"),
+    "r": ("4", "3", "6", "5"),
+    "n": ("3", "4", "2", "3"),
+    "j": ("1", "2", "3", "2"),
+    r"\infty": ("5", "6", "7", "8"),  # where an infinite sum is cut
+}
+POINTS = 4
+_LARGEST_ARGUMENT = 10**6
+_MOST_VALUES = 50_000
+
+
+@lru_cache(maxsize=32)
+def _context(digits: int, thread: int) -> Any:
+    """A context is slow to make, and must not be shared between threads."""
+    context = mpmath.MPContext()
+    context.dps = digits
+    return context
+
+
+class Point:
+    """Values for all symbols, made from their names. `used` keeps those that were asked for."""
+
+    def __init__(self, number: int, digits: int) -> None:
+        self.number = number
+        self.mp = _context(digits, get_ident())
+        self.used: dict[str, str] = {}
+        self._values: dict[tuple[Node, tuple[tuple[str, int], ...]], Any] = {}
+        self._indices: tuple[tuple[str, int], ...] = ()
+
+    def value(self, node: Node) -> Any:
+        key = node, self._indices
+        if key not in self._values:
+            if len(self._values) > _MOST_VALUES:
+                raise LimitExceeded(f"a formula is past the limit of {_MOST_VALUES:,} terms")
+            self._values[key] = self._fresh_value(node)
+        return self._values[key]
+
+    def _fresh_value(self, node: Node) -> Any:
+        mp = self.mp
+        if node.op not in SCALAR_OPERATIONS:
+            raise Unreadable(f"a {node.op} stands where a number is expected")
+        if node.op == "number":
+            exact = Fraction(node.value)
+            return mp.mpf(exact.numerator) / exact.denominator
+        if node.op == "name":
+            return self._symbol(node.value)
+        if node.op == "sum" or node.value == r"\prod":
+            return self._series(node)
+        if node.value == "inner":
+            return mp.fdot(*map(self._vector, node.args))
+        values = [self.value(arg) for arg in node.args]
+        if node.op == "add":
+            return sum(values, mp.zero)
+        if node.op == "mul":
+            return mp.fprod(values)
+        if node.op == "pow":
+            return self._power(node.args[0], *values)
+        if node.op == "integral":  # a stand-in that tells domains and variables apart
+            self.used["integrals"] = ""
+            return mp.fprod(values)
+        if node.op == "call":
+            return self._function(node.value, values)
+        name = self._label(node)
+        return mp.mpf(self._made_up(name) if node.op == "arrow" else self._chosen(name))
+
+    def _symbol(self, name: str) -> Any:
+        constants = {"e": self.mp.e, r"\pi": self.mp.pi, "i": self.mp.j}
+        known = constants | dict(self._indices)
+        return self.mp.one * known[name] if name in known else self.mp.mpf(self._chosen(name))
+
+    def _made_up(self, name: str) -> str:
+        noise = crc32(f"{name} {self.number}".encode())
+        return f"{float(LOWER_BOUNDS.get(name, 0)) + (11 + noise % 89) / 100:.2f}"
+
+    def _chosen(self, name: str) -> str:
+        value = _CHOSEN[name][self.number] if name in _CHOSEN else self._made_up(name)
+        return self.used.setdefault(name, value)
+
+    def _label(self, node: Node) -> str:
+        indices = [self.mp.nstr(self.value(arg), 6).removesuffix(".0") for arg in node.args]
+        return "_".join([node.value, *indices])
+
+    def _vector(self, node: Node) -> list[Any]:
+        name = self._label(node)
+        parts = [self._made_up(f"{name} {k * k}") for k in range(int(self._chosen("d")))]
+        self.used[name] = f"({', '.join(parts)})"
+        return [self.mp.mpf(part) for part in parts]
+
+    def _power(self, base: Node, value: Any, exponent: Any) -> Any:
+        is_exponential = base.op == "name" and base.value == "e"
+        limit = _LARGEST_ARGUMENT if is_exponential else limits.EXPONENT
+        if abs(exponent) > limit * (1 if self.number == 0 else 10):
+            raise LimitExceeded(f"an exponent is past the limit of {limit:,}")
+        return self.mp.power(value, exponent)
+
+    def _function(self, name: str, values: list[Any]) -> Any:
+        mp = self.mp
+        known = {
+            r"\log": mp.log,
+            r"\arctan": mp.atan,
+            r"\mathrm{arsinh}": mp.asinh,
+            r"\Gamma": mp.gamma,
+            r"\Phi": lambda x: mp.ncdf(x.real),
+        }
+        if name not in known:
+            self.used["functions"] = ""
+            texts = [mp.nstr(value, 12) for value in values]
+            return mp.mpf(self._made_up(f"{name} {sorted(texts) if name == 'K' else texts}"))
+        if name != r"\log" and values[0] and abs(mp.mag(values[0])) > 1000:
+            raise LimitExceeded(f"an argument of {name} is past the limit of {_LARGEST_ARGUMENT:,}")
+        if name in (r"\Gamma", r"\Phi") and abs(values[0]) > _LARGEST_ARGUMENT:
+            raise LimitExceeded(f"an argument of {name} is past the limit of {_LARGEST_ARGUMENT:,}")
+        try:
+            return known[name](values[0])
+        except ValueError:  # a pole of the gamma function
+            raise ZeroDivisionError from None
+
+    def _series(self, node: Node) -> Any:
+        body, index, *ends = node.args
+        low, high = (self.value(end) for end in ends)
+        if not all(self.mp.isint(end) and abs(end) <= limits.EXPONENT for end in (low, high)):
+            raise Unreadable("the limits of a sum are not small whole numbers")
+        outer, terms = self._indices, []
+        for k in range(int(low.real), int(high.real) + 1):
+            self._indices = (*outer, (index.value, k))
+            terms.append(self.value(body))
+        self._indices = outer
+        return sum(terms, self.mp.zero) if node.op == "sum" else self.mp.fprod(terms)

@@ -1,0 +1,117 @@
+"""Sums and products of things that need not be numbers: vectors, tuples and matrices.
+
+A vector is a sum of multiples of named vectors, so a norm or an inner product is a sum of
+multiples of their inner products.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, permutations, zip_longest
+
+from bhep_reproduce.audit import limits
+from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
+from bhep_reproduce.audit.maths.tree import ONE, ZERO, Node, add, call, exact, mul, number, symbol
+
+_SHAPES = ("vector", "list", "matrix", "transpose")
+_HIGHEST_DEGREE = 8
+
+
+def vector(name: str, *index: Node) -> Node:
+    return Node("vector", args=(Node("mul", args=(ONE, Node("arrow", name, index))),))
+
+
+def arrow(node: Node) -> Node:
+    """The named vector that `node` is. Anything else stays as it is."""
+    is_named = node.op == "vector" and len(node.args) == 1 and node.args[0].args[0] == ONE
+    return node.args[0].args[1] if is_named else node
+
+
+def total(terms: Sequence[Node]) -> Node:
+    if terms and all(term.op == "vector" for term in terms):
+        return Node("vector", args=tuple(part for term in terms for part in term.args))
+    return add(*terms) if terms else ZERO
+
+
+def product(factors: Sequence[Node]) -> Node:
+    """Multiply from left to right. A transposed vector waits for the vector that closes it."""
+    scalars: list[Node] = []
+    waiting: Node | None = None
+    for factor in factors:
+        if factor.op not in _SHAPES:
+            scalars.append(factor)
+        elif waiting is None:
+            waiting = factor
+        elif waiting.op == "transpose" and factor.op == "matrix":
+            columns = zip(*(row.args for row in factor.args), strict=True)
+            entries = [inner(waiting.args[0], Node("list", args=column)) for column in columns]
+            waiting = Node("transpose", args=(Node("list", args=tuple(entries)),))
+        elif waiting.op == "transpose":
+            scalars.append(inner(waiting.args[0], factor))
+            waiting = None
+        else:
+            raise Unreadable(f"a {waiting.op} is multiplied by a {factor.op}")
+    if waiting is None:
+        return mul(*scalars) if scalars else ONE
+    if not scalars:
+        return waiting
+    if waiting.op != "vector":
+        raise Unreadable(f"a {waiting.op} stands where a number is expected")
+    parts = (mul(mul(*scalars, part.args[0]), part.args[1]) for part in waiting.args)
+    return Node("vector", args=tuple(parts))
+
+
+def inner(left: Node, right: Node) -> Node:
+    if left.op == right.op == "list" and len(left.args) == len(right.args):
+        return add(*map(mul, left.args, right.args))
+    if not left.op == right.op == "vector":
+        raise Unreadable("a norm or an inner product is taken of something that is no vector")
+    if len(left.args) * len(right.args) > limits.EXPONENT:
+        raise LimitExceeded(f"an inner product is past the limit of {limits.EXPONENT} terms")
+    pairs = ((u.args, v.args) for u in left.args for v in right.args)
+    return add(*(mul(a, b, call("inner", u, v)) for (a, u), (b, v) in pairs))
+
+
+def conjugate(node: Node) -> Node:
+    """Only the imaginary unit and the empirical characteristic function are not real."""
+    waves = (part for part in node.walk() if part.value == r"\psi_n")
+    changes = {wave: call(r"\overline{\psi}_n", *wave.args) for wave in waves}
+    return node.replaced({symbol("i"): mul(number(-1), symbol("i")), **changes})
+
+
+def determinant(matrix: Node) -> Node:
+    size = len(matrix.args)
+    if matrix.op != "matrix" or size > 4 or len(matrix.args[0].args) != size:
+        raise Unreadable("a determinant needs a square matrix of at most four rows")
+    terms = []
+    for order in permutations(range(size)):
+        sign = (-1) ** sum(first > second for first, second in combinations(order, 2))
+        entries = (row.args[column] for row, column in zip(matrix.args, order, strict=True))
+        terms.append(mul(number(sign), *entries))
+    return add(*terms)
+
+
+def coefficients(node: Node, variable: Node) -> list[Node]:
+    """Those of a polynomial in `variable`, from the constant upwards."""
+    if node == variable:
+        return [ZERO, ONE]
+    if variable not in node.walk():
+        return [node]
+    exponent = exact(node.args[1]) if node.op == "pow" else None
+    if node.op == "add":
+        columns = zip_longest(*(coefficients(arg, variable) for arg in node.args), fillvalue=ZERO)
+        return [add(*column) for column in columns]
+    if node.op == "mul":
+        factors = [coefficients(arg, variable) for arg in node.args]
+    elif exponent is not None and exponent in range(_HIGHEST_DEGREE + 1):
+        factors = [coefficients(node.args[0], variable)] * int(exponent)
+    else:
+        raise Unreadable(f"only polynomials in {variable.value} are understood here")
+    result = [ONE]
+    for factor in factors:
+        degrees = range(len(result) + len(factor) - 1)
+        if len(degrees) > _HIGHEST_DEGREE + 1:
+            raise Unreadable(f"the degree in {variable.value} is above {_HIGHEST_DEGREE}")
+        result = [
+            add(*(mul(a, factor[k - j]) for j, a in enumerate(result) if 0 <= k - j < len(factor)))
+            for k in degrees
+        ]
+    return result

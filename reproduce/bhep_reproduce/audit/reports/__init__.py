@@ -1,0 +1,1 @@
+"""The findings for a terminal, as JSON and as a web page."""
