@@ -63,6 +63,21 @@ def profile_of(rows: Sequence[Row], width: int, options: ReadOptions) -> Profile
     return Profile(width, tuple(filled), numbers, bulk, options)
 
 
+def count_preamble(rows: Sequence[Row]) -> int:
+    """How many rows like "Survey, 2024", which could pass for data, a blank line sets off.
+
+    They count only if a row without any number, the header, comes next.
+    """
+    for count, (above, row) in enumerate(pairwise(rows[:4]), 1):
+        numbers = sum(map(is_number, above.cells))
+        filled = sum(cell != "" for cell in above.cells)
+        if numbers == filled or (numbers == 0 and filled > 1):  # Data, or a header itself.
+            break
+        if numbers and row.number > above.number + 1 and not any(map(is_number, row.cells)):
+            return count
+    return 0
+
+
 def find_header(rows: Sequence[Row], profile: Profile, word: str) -> tuple[int | None, int]:
     """The positions of the header, if there is one, and of the first row of data."""
     if (count := profile.options.header_rows) is not None:
@@ -118,7 +133,8 @@ def _first_complete_row(rows: Sequence[Row], profile: Profile) -> int:
 def _named_share(row: Row, profile: Profile) -> float:
     """The share of the columns that this row names; 0 if it cannot be a header."""
     cells = list(row.cells)
-    if len(cells) == profile.width - 1 and _first_column_could_be_row_names(profile):
+    is_short = len(cells) == profile.width - 1 and _first_column_could_be_row_names(profile)
+    if is_short and any(below.number == row.number + 1 for below in profile.bulk):
         row = Row(row.number, cells := ["", *cells])
     if not profile.fits(row) or not any(profile.is_text(cells[j]) for j in profile.numbers):
         return 0
@@ -191,7 +207,7 @@ def _without_named_row(rows: Sequence[Row], profile: Profile, word: str) -> tupl
     if top == len(rows):
         return None, 0
     first = rows[top]
-    if top:
+    if top and rows[top - 1].number == first.number - 1:
         _check_is_title(rows[top - 1], profile, word)
     if _is_default_header(first, profile):
         return top, top + 1

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from bhep._tables.header import Profile, find_header, profile_of
+from bhep._tables.header import Profile, count_preamble, find_header, profile_of
 from bhep._tables.model import (
     ROW_INDEX,
     Cell,
@@ -34,10 +34,13 @@ def laid_out(
     """The table in these non-blank rows. `word` is what the file calls a row."""
     rows = list(records[: max(0, len(records) - options.skip_footer)])
     comments = [row for row in rows if _is_comment(row, delimiter)]
-    commented = {row.number for row in comments}
-    rows = [row for row in rows if row.number not in commented and not _is_rule(row)]
+    aside = {row.number for row in comments}
+    rows = [row for row in rows if row.number not in aside and not _is_rule(row)]
     if not rows:
         raise ValueError("the file has no rows")
+    if not options.skip_rows and (preamble := count_preamble(rows)):
+        aside |= {row.number for row in rows[:preamble]}
+        rows = rows[preamble:]
     profile = profile_of(rows, _width(rows), options)
     if not profile.numbers:
         raise ValueError(_why_no_numbers(rows, word))
@@ -49,7 +52,7 @@ def laid_out(
     header = _commented_header(comments, body[0], profile) if at is None else rows[at]
     _check_body(body, profile, word)
     kept = {row.number for row in (*rows[start : start + len(body)], header) if row}
-    skipped = sorted(row.number for row in (*comments, *rows) if row.number not in kept)
+    skipped = sorted(aside.union(row.number for row in rows) - kept)
 
     notes = [f"skipped as no part of the table: {listed(skipped, word)}"] if skipped else []
     if (blank := _blank_rows(records, body, word)) > 0:
@@ -138,6 +141,7 @@ def _check_body(body: Sequence[Row], profile: Profile, word: str) -> None:
         if len(row.cells) != profile.width and not profile.fits(row):
             to_end = len(body) - at + profile.options.skip_footer
             remedy = f"give --skip-footer {to_end}" if len(body) - at < 5 else "see --delimiter"
+            remedy = remedy if at else "see --delimiter and --skip-rows"
             raise ValueError(
                 f"{word} {row.number} has {counted(len(row.cells), 'field')} where the table has "
                 f"{profile.width}; mend it, or {remedy}"

@@ -5,11 +5,13 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, takewhile
 
 from bhep._progress import progress
 from bhep._tables.decoding import FORMATS, decoded
+from bhep._tables.header import count_preamble
 from bhep._tables.layout import laid_out
 from bhep._tables.model import SAMPLED_ROWS, ReadOptions, Row, Table, check_extent
 from bhep._tables.numbers import is_missing, is_number
@@ -19,6 +21,8 @@ _NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"
 _PADDING = " \t\n\x00\xa0\u200b\u202f\u3000\ufeff"
 _MARKUP = re.compile(r"\s*(\[\s*[\[{]|\{\s*\"|<[?!]|<(html|table)\b|\[[-\d., ]+\]$)", re.I | re.M)
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
+_NAME_WITH_COMMA = re.compile(r", .{0,200}\n\s*[-+\d]")  # "length, cm" above the numbers.
 _LONGEST_LINE = 1_000_000
 
 
@@ -110,26 +114,26 @@ class _Split:
         """Whether the header fits, then how many digits end up inside numbers."""
         numbers = (cell for cells in self.body for cell in cells if is_number(cell))
         digits = sum(character.isdigit() for cell in numbers for character in cell)
-        return self.header_width in (self.width, self.width - 1) and self.header_width != 1, digits
+        return self.header_width in (self.width, max(2, self.width - 1)), digits
 
 
 def _split(text: str, delimiter: str) -> _Split:
-    records = []
-    opening = text[: 2 * _LONGEST_LINE]
-    try:
-        for row in islice(_records(opening, delimiter), SAMPLED_ROWS):
-            records.append(tuple(map(str, row.cells)))
+    rows = []
+    # The wrong delimiter may trip the reader. The right one does so again later.
+    with suppress(ValueError):
+        for row in islice(_records(text[: 2 * _LONGEST_LINE], delimiter), SAMPLED_ROWS):
+            rows.append(row)
             check_extent(1, len(row.cells))
-    except ValueError:
-        pass  # The wrong delimiter may trip the reader. The right one does so again later.
-    numeric = [cells for cells in records if any(map(is_number, cells))]
-    widths = Counter(map(len, numeric)).most_common(1)
-    width, count = widths[0] if widths else (1, 0)
+    records = [tuple(map(str, row.cells)) for row in rows[count_preamble(rows) :]]
+    with_digits = [cells for cells in records if _DIGIT.search("".join(cells))]
+    lower = with_digits[len(with_digits) // 4 :]  # Titles have digits too.
+    numeric = [cells for cells in lower if any(map(is_number, cells))]
+    width = Counter(map(len, numeric)).most_common(1)[0][0] if numeric else 1
     body = [cells for cells in numeric if len(cells) == width]
-    above = records[: records.index(numeric[0] if width == 1 else body[0])] if body else []
-    above = [cells for cells in above if not all(map(is_number, cells))]
-    header_width = len(above[-1]) if above else None
-    return _Split(delimiter, width, body, header_width, width > 1 and 2 * count >= len(numeric))
+    above = takewhile(lambda cells: len(cells) != width or not any(map(is_number, cells)), records)
+    widths = [len(cells) for cells in above if not any(map(is_number, cells))]
+    is_regular = width > 1 and 2 * len(body) >= len(lower)
+    return _Split(delimiter, width, body, widths[-1] if widths else None, is_regular)
 
 
 def _guessed_delimiter(text: str, options: ReadOptions) -> str:
@@ -150,10 +154,17 @@ def _spaces_fit_better(spaces: _Split, other: _Split) -> bool:
         return False
     cells = [cell for record in other.body for cell in record if not is_number(cell)]
     splits_numbers = any(" " in cell and all(map(is_number, cell.split())) for cell in cells)
-    has_header = spaces.header_width == spaces.width
+    has_header = spaces.merit[0]
     if other.delimiter == ",":
         with_comma = [cell for record in spaces.body for cell in record if "," in cell]
-        return all(map(is_number, with_comma)) and (splits_numbers or has_header)
+        if not all(map(is_number, with_comma)):
+            return False
+        if splits_numbers or has_header or other.merit[0]:
+            return splits_numbers or has_header
+        raise ValueError(
+            f"the file is ambiguous: the comma in {quoted(','.join(other.body[0]))} may part "
+            "fields or digits; give --delimiter comma or --delimiter space"
+        )
     is_padded = other.delimiter == "\t" and "" in cells
     return (is_padded and has_header) or (splits_numbers and spaces.merit > other.merit)
 
@@ -166,10 +177,9 @@ def _is_one_column(text: str, split: _Split, options: ReadOptions) -> bool:
         return False
     if split.delimiter in (options.decimal, options.thousands) or split.header_width == 1:
         return True
-    above, found, _ = text[:_LONGEST_LINE].partition(lines[0])
-    if not found:
+    if lines[0] not in text:
         return False  # Quotation marks or further spaces set the fields apart.
-    may_be_one_name = ", " in above.rstrip().rpartition("\n")[2]  # As "length, cm" is.
+    may_be_one_name = _NAME_WITH_COMMA.search(text[:_LONGEST_LINE])
     if (split.header_width and not may_be_one_name) or len(complete) < len(split.body):
         return False
     raise ValueError(
