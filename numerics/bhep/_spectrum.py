@@ -64,8 +64,8 @@ def spectrum(d: int, beta: float, *, tolerance: float = 1e-16) -> Spectrum:
     """The eigenvalues lambda_j in the limit law T = sum of lambda_j N_j^2, with multiplicities.
 
     With B = 2 beta^2 / (1 + 2 beta^2 + sqrt(1 + 4 beta^2)), most are (1 - B)^d B^N for N >= 3.
-    The others belong to the spherical harmonics of degrees 0, 1 and 2, and solve a secular
-    equation (Ebner and Henze, Section 4.2). Each has a relative error under 1e-14.
+    The others belong to the spherical harmonics of degrees 0, 1 and 2 (Ebner and Henze,
+    Section 4.2), and are roots of a secular equation. Each has a relative error under 1e-14.
 
     Parameters
     ----------

@@ -64,7 +64,7 @@ def sector_eigenvalues(diagonal: FloatArray, q: float, d: int, l: int, count: in
 def _negative_binomial(a: float, q: float, size: int) -> FloatArray:
     """u_k^2, so far beyond `size` that the sums over the rest are complete."""
     k = np.arange(size + 3 + math.ceil((2 * a + 60) / -math.log(q)))
-    return np.cumprod(np.append((1 - q) ** a, q * (a + k) / (k + 1)))
+    return np.cumprod(np.append((1 - q) ** a, q * (a + k) / (k + 1)), dtype=np.float64)
 
 
 def _second_weights(

@@ -21,7 +21,7 @@ def test_the_two_methods_agree(d, beta):
     law = bhep.null_distribution(d, beta)
     law = law.excess if law.mean() > 0.5 else law
     x = law.isf(LEVELS)
-    probability, error = imhof_sf(law, x)
+    probability, error = law.imhof_sf(x)
     assert_allclose(probability, law.sf(x), rtol=0, atol=1e-14)
     assert (error < 1e-14).all()
     assert (probability >= 0).all()

@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -20,8 +20,10 @@ from numpy.typing import ArrayLike
 
 from bhep._errors import ConvergenceError
 from bhep._laws.base import Values, _floats
-from bhep._laws.spectral import SpectralLaw
 from bhep._types import FloatArray
+
+if TYPE_CHECKING:
+    from bhep._laws.spectral import SpectralLaw
 
 _WORST_ERROR = 1e-12
 _RADIANS_PER_PANEL = 12.0
@@ -61,13 +63,8 @@ class _Octave:
     large_mean: float
 
 
-def imhof_sf(law: SpectralLaw, x: ArrayLike) -> ImhofTail:
-    """P(T > x) under a spectral law by Imhof's formula, with an absolute error near 1e-15.
-
-    The error estimate is the gap between two quadratures with different nodes and ends, plus
-    rounding. An estimate above 1e-12 raises ConvergenceError. Pass `law.excess` and x - 1 where
-    x itself is too close to 1.
-    """
+def imhof_sf(law: "SpectralLaw", x: ArrayLike) -> ImhofTail:
+    """P(T > x), with the gap between two quadratures plus their rounding as its error."""
     y = _floats(x) - law._origin
     total = law._sum
     scale = total.mean / law._span

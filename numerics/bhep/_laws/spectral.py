@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bhep._checks import positive_number
 from bhep._laws.base import Law, Values
+from bhep._laws.imhof import ImhofTail, imhof_sf
 from bhep._laws.spectral_contour import GammaSum
 from bhep._laws.spectral_table import TailTable
 from bhep._spectrum import Spectrum, left_tail_tolerance, merged, spectrum, truncated_spectrum
@@ -52,6 +53,21 @@ class SpectralLaw(Law):
     def ppf(self, q: ArrayLike) -> Values:
         """The x with P(T <= x) = q; NaN for q outside [0, 1], as in SciPy."""
         return Law.ppf(self._resolving_zero(), q)
+
+    def imhof_sf(self, x: ArrayLike) -> ImhofTail:
+        """P(T > x) by Imhof's (1961) formula, as in the paper, and an estimate of its error.
+
+        This checks `sf` by another route. Its error is absolute, near 1e-15, so it says nothing
+        about smaller probabilities. An estimate above 1e-12 raises ConvergenceError.
+
+        Examples
+        --------
+        >>> import bhep
+        >>> probability, error = bhep.null_distribution(2, 1.0).imhof_sf(0.56)
+        >>> print(f"{probability:.12f}", error < 1e-14)
+        0.048020806013 True
+        """
+        return imhof_sf(self, x)
 
     def _resolving_zero(self) -> Self:
         """This law, carried as T itself if its lower tail reaches down to where T - 1 is -1."""

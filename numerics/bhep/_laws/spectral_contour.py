@@ -231,7 +231,7 @@ def _integrals(
     blocks, paths = [], []
     for start in range(0, round(_PATH_LENGTH / step), _BLOCK):
         angles = _LEAN + 1j * step * np.arange(start, start + _BLOCK)
-        z = width * (np.sin(angles) - math.sin(_LEAN))
+        z = np.asarray(width * (np.sin(angles) - math.sin(_LEAN)), np.complex128)
         blocks.append(np.exp(_exponents(weights, law.nu, points, z)) * np.cos(angles))
         paths.append(z)
         if not abs(blocks[-1][points.middle, -1]) > 1e-22:  # With room for the neighbours.

@@ -102,7 +102,8 @@ class TailTable:
             done = max(done, reached)
             if done == len(t):
                 break
-        return self._side * self._unit * t
+        u: FloatArray = self._side * self._unit * t
+        return u
 
     def _values(self, which: int, u: FloatArray) -> FloatArray:
         t = np.abs(u) / self._unit
