@@ -70,9 +70,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--n", nargs="+", action="extend", type=int, help="other sample sizes")
     add("--d", nargs="+", action="extend", type=int, help="other dimensions")
     add("--beta", nargs="+", action="extend", type=float, help="other smoothing parameters")
-    where = parser.add_mutually_exclusive_group().add_argument
-    where("--workers", type=int, metavar="N", help="processes (default: one for each core)")
-    where("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster instead")
     return parser
 
 

@@ -49,6 +49,9 @@ def reproduce(
 
     Nothing is written until all is computed, so a run that stops early leaves the old files.
     """
+    whole = set(parts) == set(PARTS)
+    if whole:
+        _check_ours(out / "README.md")
     # The order of BLAS's sums, and so the last bit, would depend on its number of threads.
     with threadpool_limits(1):
         files = _limit_files(design, parts)
@@ -58,12 +61,19 @@ def reproduce(
         files |= _study_files(study)
     if claims := report.claim_records(judgements):
         files["claims.csv"] = partial(write_csv, records=claims)
-    if set(parts) == set(PARTS):
+    if whole:
         files["all_tables.tex"] = partial(write_text, text=layout.latex_document(TABLES))
         files["README.md"] = partial(write_text, text=report.readme(design, judgements))
     for name, write in files.items():
         write(out / name)
     return judgements
+
+
+def _check_ours(readme: Path) -> None:
+    if readme.is_file() and not readme.read_bytes().startswith(report.TITLE.encode()):
+        raise ValueError(
+            f"{readme} was not written by this command: move it, or choose another --out"
+        )
 
 
 def _limit_files(design: Design, parts: Sequence[str]) -> Files:

@@ -14,13 +14,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 12
-_SMALLEST_ERROR = 1e-12
+_DECIMALS = 10
 
 
 def _rounded(error: float) -> float:
-    return float(
-        f"{max(abs(error), _SMALLEST_ERROR):.1e}" if abs(error) < 1e-7 else f"{abs(error):.2e}"
-    )
+    """To the few digits that a plot shows, and that no other machine would change."""
+    return max(round(float(f"{abs(error):.2e}"), _DECIMALS), 10.0**-_DECIMALS)
 
 
 def tail_error_data(design: Design) -> dict[str, dict[str, list[float]]]:
@@ -45,13 +44,17 @@ def draw_tail_errors(figure: "Figure", data: dict[str, dict[str, list[float]]]) 
     for position, (title, curves) in enumerate(data.items(), 1):
         axes = figure.add_subplot(rows, columns, position)
         for (name, errors), marker in zip(curves.items(), "os^v", strict=True):
-            axes.loglog(TAIL_LEVELS, errors, marker=marker, markersize=4, label=name)
+            size = 7 if name == "Johnson" else 4  # Still seen where Pearson covers it.
+            axes.loglog(TAIL_LEVELS, errors, marker=marker, markersize=size, label=name)
         axes.set_xticks(TAIL_LEVELS, map(plain, TAIL_LEVELS), fontsize=8)
         axes.tick_params(axis="x", which="minor", bottom=False)
         axes.set(title=title, xlabel="nominal level α")
         axes.invert_xaxis()
         axes.grid(alpha=0.3)
-    figure.suptitle("Error in the limiting level, by approximation")
+    floor = 10.0**-_DECIMALS
+    floored = any(floor in errors for curves in data.values() for errors in curves.values())
+    note = f" (errors under {floor:g} are drawn there)" if floored else ""
+    figure.suptitle(f"Error in the limiting level, by approximation{note}", wrap=True)
     figure.supylabel("|true level / α − 1|")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
@@ -62,7 +65,7 @@ def grid_data(design: Design) -> dict[str, Any]:
     return {
         "dimensions": list(map(str, design.dimensions)),
         "betas": list(map(plain, design.betas)),
-        "percent": [[_rounded(100 * limit.best_fit(*case).error) for case in row] for row in rows],
+        "percent": [[100 * _rounded(limit.best_fit(*case).error) for case in row] for row in rows],
         "labels": [[full_grid_best.cell(*case) for case in row] for row in rows],
     }
 

@@ -1,16 +1,19 @@
 """The comparison with the paper: README.md of the output folder, and the terminal's summary."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import get_args
 
 from bhep_reproduce.design import PAPER, Design
 from bhep_reproduce.judging import Judgement
 from bhep_reproduce.judging.dispatch import is_simulated
 from bhep_reproduce.judging.simulated import FAMILY_LEVEL, LEAST_TESTS
+from bhep_reproduce.judging.verdict import Verdict
 from bhep_reproduce.printed.tables import TABLES
 from bhep_reproduce.tables.layout import markdown_table
 
-_VERDICTS = ("agrees", "explained", "note", "differs", "unchecked")
+TITLE = "# The paper's tables and figures, recomputed"
 
 _RULES = f"""\
 ## Rules
@@ -19,8 +22,9 @@ _RULES = f"""\
 - It is **explained** when it does not, but the same computation with the paper's cut-offs of the
   spectrum does give the printed digits.
 - A simulated figure **agrees** unless a test that allows for the errors of both simulations and for
-  the rounding rejects it. The family-wise level is {FAMILY_LEVEL:.0%}: each test runs at
-  {FAMILY_LEVEL / LEAST_TESTS:g}. Our rates are shown ± one standard error.
+  the rounding rejects it. Each test runs at {FAMILY_LEVEL / LEAST_TESTS:g}, for a family-wise
+  level of {FAMILY_LEVEL:.0%}. So a count of noisy cells can agree without being equal. Our rates
+  are shown ± one standard error, as Johnson/Pearson where the text does not single one out.
 - The spectral discrepancies are rounding noise. Only their size can be checked.
 - Anything else **differs**, and the command exits 1.
 """
@@ -56,17 +60,16 @@ def tally(judgements: Iterable[Judgement]) -> str:
     """As in "69 agree, 1 explained"."""
     counts = Counter(judgement.verdict for judgement in judgements)
     words = {"agrees": "agree", "differs": "differ"}
-    parts = [f"{counts[v]} {words.get(v, v)}" for v in _VERDICTS if v in counts]
+    parts = [f"{counts[v]} {words.get(v, v)}" for v in get_args(Verdict) if v in counts]
     return ", ".join(parts) or "nothing printed to compare"
 
 
 def summary(design: Design, parts: Sequence[str], judgements: Sequence[Judgement]) -> str:
     """A line for each part, then whatever does not simply agree."""
     lines = [f"{part:<20}{tally(j for j in judgements if part_of(j) == part)}" for part in parts]
-    lines += [
-        f"{j.verdict}: {j.id}: printed {j.printed}, ours {j.computed}\n    {j.how}"
-        for j in _attention(judgements)
-    ]
+    for j in _attention(judgements):
+        lines.append(f"{j.verdict}: {j.id}: printed {j.printed}, ours {j.computed}")
+        lines += textwrap.wrap(j.how, 100, initial_indent="    ", subsequent_indent="    ")
     return "\n".join([_scope(design), *lines, _conclusion(judgements)])
 
 
@@ -76,8 +79,8 @@ def readme(design: Design, judgements: Sequence[Judgement]) -> str:
     overview = [[f"[{part}](#{part})", tally(found)] for part, found in by_part.items()]
     attention = _attention(judgements)
     sections = [
-        "# The paper's tables and figures, recomputed\n",
-        f"Written by `bhep-reproduce`. {_scope(design)} {design.simulation_note}\n",
+        f"{TITLE}\n",
+        f"Written by `bhep-reproduce`. {_scope(design)}\n\n{design.simulation_note}\n",
         f"**{_conclusion(judgements)}**\n",
         markdown_table(["Part", "Verdicts"], overview),
         *(["## Differences\n", _comparison(attention, with_how=True)] if attention else []),
@@ -100,7 +103,7 @@ def claim_records(judgements: Iterable[Judgement]) -> list[dict[str, object]]:
 
 def _scope(design: Design) -> str:
     if design == PAPER:
-        return "Full run, at the paper's size."
+        return "The paper's design, at full size."
     if design.is_quick:
         return "QUICK RUN with few replications: not the full results."
     if design.has_paper_grids:
@@ -109,6 +112,8 @@ def _scope(design: Design) -> str:
 
 
 def _conclusion(judgements: Sequence[Judgement]) -> str:
+    if not judgements:
+        return "The paper prints nothing to compare these results with."
     failed = sum(judgement.failed for judgement in judgements)
     outcome = f"FAILED: {failed} unexplained" if failed else "No unexplained difference"
     return f"{outcome} among {len(judgements)} printed figures."

@@ -157,8 +157,8 @@ def read_study(text: str) -> Study:
         stored = json.loads(text)
         if (stored["format"], stored["version"]) != (FORMAT, VERSION):
             raise ValueError(f"it is not version {VERSION} of {FORMAT}")
-        fields = {k: tuple(v) if isinstance(v, list) else v for k, v in stored["design"].items()}
-        study = _study(Design(**fields), [row[4:] for row in stored["rows"]])
+        grids = {name: tuple(stored["design"][name]) for name in ("sizes", "dimensions", "betas")}
+        study = _study(Design(**stored["design"] | grids), [row[4:] for row in stored["rows"]])
         if json.loads(study_json(study)) != stored:
             raise ValueError("its rows do not match its design")
     except (ValueError, LookupError, TypeError, AttributeError) as error:

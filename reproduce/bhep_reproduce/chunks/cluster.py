@@ -1,7 +1,10 @@
 """Chunks on a Dask cluster. Dask hands the work of a lost worker to the others."""
 
+import logging
 import sys
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -14,7 +17,7 @@ CONNECT_SECONDS = 5
 def cluster_results(pending: dict[int, Chunk], address: str) -> Finished:
     """Each index with its result, as they finish. Closing the generator withdraws the work."""
     distributed = _distributed()
-    with _connected(distributed, address) as client:
+    with _quiet_client(), _connected(distributed, address) as client:
         if not client.nthreads():
             print(f"waiting for a worker to join {address}", file=sys.stderr)
         futures = [
@@ -22,7 +25,7 @@ def cluster_results(pending: dict[int, Chunk], address: str) -> Finished:
             for index, chunk in pending.items()
         ]
         try:
-            for future in distributed.as_completed(futures):
+            for future in distributed.as_completed(futures, loop=client.loop):
                 yield future.result()
         except (CancelledError, OSError, distributed.KilledWorker) as error:
             raise ValueError(
@@ -32,7 +35,7 @@ def cluster_results(pending: dict[int, Chunk], address: str) -> Finished:
         except (ImportError, RuntimeError) as error:
             raise ValueError(
                 f"the cluster at {address} cannot run the work; its scheduler and workers need "
-                f"this version of bhep ({str(error).splitlines()[0]})"
+                f"this version of bhep ({error})"
             ) from error
 
 
@@ -42,6 +45,18 @@ def _distributed() -> Any:
     except ImportError as error:
         raise ValueError('--scheduler needs Dask: pip install "bhep[cluster]"') from error
     return distributed
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Dask logs a traceback when it loses its scheduler; our message says as much."""
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def _connected(distributed: Any, address: str) -> Any:

@@ -7,7 +7,6 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 
 from threadpoolctl import threadpool_limits
 
@@ -22,10 +21,12 @@ def local_results(pending: dict[int, Chunk], workers: int | None) -> Finished:
     processes = min(workers or cpu_count(), 2 * cpu_count(), len(pending))
     if processes == 1:
         with threadpool_limits(1):
-            yield from ((index, chunk.compute()) for index, chunk in pending.items())
+            yield from (_numbered(index, chunk) for index, chunk in pending.items())
         return
-    calls = (delayed(_in_worker)(index, chunk, os.getpid()) for index, chunk in pending.items())
-    with parallel_config("loky", inner_max_num_threads=1):
+    calls = (delayed(_numbered)(index, chunk) for index, chunk in pending.items())
+    with parallel_config(
+        "loky", inner_max_num_threads=1, initializer=_exit_with, initargs=(os.getpid(),)
+    ):
         pool = Parallel(processes, return_as="generator_unordered", batch_size=1)
     finished = None
     try:
@@ -63,13 +64,10 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _in_worker(index: int, chunk: Chunk, parent: int) -> tuple[int, Result]:
-    if os.getpid() != parent:  # joblib runs the calls itself where it cannot start processes.
-        _exit_with(parent)
+def _numbered(index: int, chunk: Chunk) -> tuple[int, Result]:
     return index, chunk.compute()
 
 
-@cache
 def _exit_with(parent: int) -> None:
     """End this worker once the run is gone, as after kill -9; joblib would leave it idling."""
 

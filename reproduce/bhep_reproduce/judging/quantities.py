@@ -81,7 +81,7 @@ def _wins(at: At, reference: Reference) -> int:
 
 
 def _worst_best_cell(reference: Reference) -> Case:
-    return max(PAPER.grid, key=lambda pair: limit.best_fit(*pair, reference).error)
+    return max(PAPER.grid, key=lambda pair: limit.best_fit(pair[0], pair[1], reference).error)
 
 
 def _worst_error(at: At, reference: Reference) -> float:
@@ -104,7 +104,7 @@ FROM_SPECTRUM: dict[str, Callable[[At, Reference], Value]] = {
     "best_method": lambda at, ref: limit.best_fit(*case(at), ref).letter,
     "best_error": lambda at, ref: limit.best_fit(*case(at), ref).error,
     "wins": _wins,
-    "worst_best_error": lambda _, ref: limit.best_fit(*_worst_best_cell(ref), ref).error,
+    "worst_best_error": lambda _, ref: max(limit.best_fit(*pair, ref).error for pair in PAPER.grid),
     "worst_best_cell": lambda _, ref: frozenset([_worst_best_cell(ref)]),
     "worst_error": _worst_error,
     "worst_error_but": _worst_error_but,

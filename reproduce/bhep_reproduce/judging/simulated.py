@@ -9,7 +9,7 @@ from itertools import product
 from bhep_reproduce.design import FOUR_MOMENT_METHODS, PAPER, Case
 from bhep_reproduce.judging import figures, two_sample
 from bhep_reproduce.judging.figures import Figure, case, exact, figure, level, whole
-from bhep_reproduce.judging.two_sample import at_least, at_most, hit_range
+from bhep_reproduce.judging.two_sample import at_least, at_most, bonferroni, hit_range
 from bhep_reproduce.judging.verdict import Judgement, agrees_if
 from bhep_reproduce.printed.item import At, Item
 from bhep_reproduce.study import Cell, Rate, Study
@@ -56,7 +56,7 @@ def _rejection_rate(item: Item, study: Study) -> Evidence:
     rates = [study.rate(Cell(n, *case(at), level(at), name)) for name in methods_of(at)]
     interval = rate_interval(figure(item.text))
     pvalues = [two_sample.rate_pvalue(rate, *interval, PAPER.replications_at(n)) for rate in rates]
-    pvalue = min(2 * min(pvalues), 1.0) if at.method == "both" else max(pvalues)
+    pvalue = bonferroni(pvalues) if at.method == "both" else max(pvalues)
     values = "/".join(f"{rate.value:.5f}" for rate in rates)
     error = max(rate.standard_error for rate in rates)
     return Evidence(f"{values} ± {error:.5f}", pvalue, "Fisher's exact test")
@@ -79,13 +79,12 @@ def _liberal_from(item: Item, study: Study) -> Evidence:
         raise ValueError(f"the study has no sample size of {start} or more")
     calm = [n for n in PAPER.sizes if min(rate.value for rate in rates[n]) <= level(at)]
     ours = next((str(n) for n in PAPER.sizes if n > max(calm, default=0)), "none")
-    pvalue = min(len(pvalues) * min(pvalues), 1.0)
-    return Evidence(ours, pvalue, "one-sided exact test at each n, combined")
+    return Evidence(ours, bonferroni(pvalues), "one-sided exact test at each n, combined")
 
 
 @dataclass(frozen=True)
 class _Side:
-    """Whether both our rates lie in a band, and bounds on the paper's chances of each side."""
+    """Whether both our rates lie in a band, and the p-value of the paper's being on each side."""
 
     ours_inside: bool
     inside: float
@@ -104,7 +103,7 @@ def _sides(at: At, study: Study) -> dict[Case, _Side]:
         lower, upper = min(rates), max(rates)
         return _Side(
             low <= Fraction(*lower) and Fraction(*upper) <= high,
-            min(at_least(lower, least, size), at_most(upper, most, size)),
+            two_sample.two_sided(at_least(lower, least, size), at_most(upper, most, size)),
             min(at_most(lower, least - 1, size) + at_least(upper, most + 1, size), 1.0),
         )
 
@@ -113,22 +112,23 @@ def _sides(at: At, study: Study) -> dict[Case, _Side]:
 
 def _in_band(item: Item, study: Study) -> Evidence:
     sides, count = _sides(item.at, study), whole("a count", item.text, least=0)
+    outside = len(sides) - count
     # Cells of one dimension share their samples; those of different dimensions are independent.
-    groups = [[sides[d, beta] for beta in PAPER.betas] for d in PAPER.dimensions]
+    groups = [[sides[d, beta].outside for beta in PAPER.betas] for d in PAPER.dimensions]
+    # Our own noise makes every cell look likelier to be outside. That is cautious when asking
+    # whether so many can be outside, but not for the converse, which takes Bonferroni's bound.
     pvalue = two_sample.two_sided(
-        two_sample.count_bound(([s.inside for s in group] for group in groups), count),
-        two_sample.count_bound(
-            ([s.outside for s in group] for group in groups), len(sides) - count
-        ),
+        bonferroni([side.inside for side in sides.values()], outside) if outside >= 0 else 0.0,
+        two_sample.count_bound(groups, outside),
     )
     ours = sum(side.ours_inside for side in sides.values())
-    return Evidence(str(ours), pvalue, "bound on the chance of this count")
+    return Evidence(str(ours), pvalue, f"test of a count over {len(sides)} cells")
 
 
 def _outside_band(item: Item, study: Study) -> Evidence:
     sides, named = _sides(item.at, study), figures.pairs(item.text)
     chances = [side.outside if pair in named else side.inside for pair, side in sides.items()]
-    pvalue = min(len(chances) * min(chances), 1.0) if named <= sides.keys() else 0.0
+    pvalue = bonferroni(chances) if named <= sides.keys() else 0.0
     ours = frozenset(pair for pair, side in sides.items() if not side.ours_inside)
     test = "exact test of each cell's side of the band, combined"
     return Evidence(figures.show_pairs(ours) or "none", pvalue, test)

@@ -58,14 +58,19 @@ def rate_pvalue(ours: Rate, low: Fraction, high: Fraction, replications: int) ->
 def maximum_pvalue(cells: Sequence[tuple[Rate, int]], low: Fraction, high: Fraction) -> float:
     """The test of the other simulation's largest rate lying between `low` and `high`.
 
-    Some cell must reach `low` (a union bound), and every cell must stay under `high`. Each cell
-    comes with the other simulation's replications.
+    Some cell must reach `low` (a union bound), and every cell must stay under `high` (Bonferroni).
+    Each cell comes with the other simulation's replications.
     """
     ranges = [(ours, size, *hit_range(low, high, size)) for ours, size in cells]
     return two_sided(
         sum(at_least(ours, least, size) for ours, size, least, _ in ranges),
-        min(at_most(ours, most, size) for ours, size, _, most in ranges),
+        bonferroni([at_most(ours, most, size) for ours, size, _, most in ranges]),
     )
+
+
+def bonferroni(pvalues: Sequence[float], excused: int = 0) -> float:
+    """The test of all these statements being true, but for `excused` of them."""
+    return min(len(pvalues) * sorted(pvalues)[excused], 1.0) if excused < len(pvalues) else 1.0
 
 
 def count_bound(groups: Iterable[Sequence[float]], count: int) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from bhep_reproduce import limit
 from bhep_reproduce.design import Design
-from bhep_reproduce.notation import plain
+from bhep_reproduce.notation import plain, scientific
 from bhep_reproduce.tables.layout import Table
 
 
@@ -18,12 +18,15 @@ def fitted_table(
         header=["d", "β", *columns.values()],
         alignment=alignment,
         rows=[
-            [str(d), plain(beta)]
-            + [
-                value if isinstance(value, str) else f"{value:.{decimals}f}"
-                for value in row.values()
-            ]
+            [str(d), plain(beta), *(_rounded(value, decimals) for value in row.values())]
             for (d, beta), row in values.items()
         ],
         records=[{"d": d, "beta": beta, **row} for (d, beta), row in values.items()],
     )
+
+
+def _rounded(value: float | str, decimals: int) -> str:
+    """To the paper's decimals, unless those would show next to nothing or false digits."""
+    if isinstance(value, str):
+        return value
+    return f"{value:.{decimals}f}" if 1e-4 <= abs(value) < 1e6 else scientific(value, 4)

@@ -24,7 +24,7 @@ def table(design: Design) -> Table:
         header=["d", "β", "α", *METHOD_NAMES.values()],
         alignment="cccrrrr",
         rows=[
-            [str(d), plain(beta), f"{alpha:.3f}", *(f"{error:.5f}" for error in row.values())]
+            [str(d), plain(beta), f"{alpha:.3f}", *(f"{error:z.5f}" for error in row.values())]
             for (d, beta, alpha), row in errors.items()
         ],
         records=[{"d": d, "beta": b, "alpha": a, **row} for (d, b, a), row in errors.items()],
