@@ -1,11 +1,12 @@
 """Scaled residuals, and the refusal of samples whose covariance matrix is singular."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from bhep._checks import sample_size, whole_number
+from bhep._progress import progress
 from bhep._types import FloatArray
 from bhep._words import listed, quoted
 
@@ -76,9 +77,10 @@ def _by_gram_schmidt(columns: FloatArray) -> tuple[FloatArray, FloatArray]:
     # Centring comes between two passes: next to a far outlier, subtracting the mean first would
     # round away the differences between all other rows.
     columns -= columns[:, [_central_row(columns)]]
-    first = _orthonormalise(columns)
-    units = _centred(columns)
-    return units, _orthonormalise(units) @ first
+    with progress("residuals", len(columns) * (len(columns) + 1)) as advance:
+        first = _orthonormalise(columns, advance)
+        units = _centred(columns)
+        return units, _orthonormalise(units, advance) @ first
 
 
 def _rescaled_columns(x: FloatArray) -> FloatArray:
@@ -96,7 +98,7 @@ def _central_row(columns: FloatArray) -> int:
     return int(np.einsum("kn,kn->n", offsets, offsets).argmin())
 
 
-def _orthonormalise(columns: FloatArray) -> FloatArray:
+def _orthonormalise(columns: FloatArray, advance: Callable[[float], None]) -> FloatArray:
     """Gram-Schmidt in place; returns R of the QR factorisation. A dependent column becomes 0."""
     triangle = np.zeros((len(columns), len(columns)))
     for k, column in enumerate(columns):
@@ -113,6 +115,7 @@ def _orthonormalise(columns: FloatArray) -> FloatArray:
             length = 0.0 if k else length
         triangle[k, k] = length
         column *= 1 / length if length else 0.0
+        advance(k + 1)
     return triangle
 
 

@@ -72,7 +72,7 @@ signal.signal(signal.SIGALRM, signal.default_int_handler)
 x = np.random.default_rng(0).random((1_000_000, 4))
 y = bhep._residuals.scaled_residuals(x)
 from bhep._statistic import statistic_value
-for endless in lambda: statistic_value(y, 1.0), lambda: bhep.simulate(2000, 9, 1, n_resamples=10**6):
+for endless in lambda: statistic_value(y, 1.0), lambda: bhep.simulate(9000, 9, 1.0):
     signal.setitimer(signal.ITIMER_REAL, 0.3)
     try:
         endless()

@@ -7,8 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import config
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+if getattr(config, "DISABLE_JIT", False):
+    raise ValueError("large samples and simulations need the compiler: unset NUMBA_DISABLE_JIT")
 
 _njit: Any = numba.njit
 # Kernels allocate nothing, so they can do without Numba's reference counting (_nrt).

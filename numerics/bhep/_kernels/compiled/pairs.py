@@ -24,12 +24,13 @@ from bhep._kernels.plan import EXPONENTIAL, NO_FACTOR, REMAINDER
 from bhep._types import FloatArray
 
 _Steps = NDArray[np.int64]
+_Adder = tuple[FloatArray, _Steps, FloatArray, FloatArray]  # The last arguments of _add_terms.
 _Four = tuple[Vector, Vector, Vector, Vector]
 
 
 @subroutine
 def _add_terms(
-    work: FloatArray, count: int, steps: _Steps, rates: FloatArray, running: FloatArray
+    count: int, work: FloatArray, steps: _Steps, rates: FloatArray, running: FloatArray
 ) -> None:
     """Run the steps on the first `count` squared distances, and add to each step's running sum."""
     store(work, count, filled(math.nan))
@@ -107,6 +108,63 @@ def _hand_over(running: FloatArray, sums: FloatArray, first: int, count: int) ->
         store(running, at + PACK, filled(0.0))
 
 
+@subroutine
+def _add_pairs(
+    y: FloatArray, lanes: int, by_products: bool, start: int, stop: int, adder: _Adder
+) -> None:
+    """Add the terms of all pairs k < j with start <= j < stop."""
+    d, work, count = y.shape[1] - 1, adder[0], 0
+    size, shift = (d + 1) * PACK, _group_shift(lanes)
+    for band in range(start, stop, PACK):  # A band of rows stays in the cache.
+        end = min(band + PACK, stop)
+        for group in range(((end - 1) >> shift) + 1):
+            k = group << shift
+            for j in range(max(band, k), end, 4):
+                rows = (j >> shift) * size + (j * lanes) % PACK
+                if by_products:
+                    found = _by_products(y, rows, group * size, d, lanes)
+                else:
+                    found = _by_differences(y, rows, group * size, d, lanes)
+                # Distances with k >= j are left to be overwritten.
+                store(work, count, found[0])
+                count += min((j - k) * lanes, PACK)
+                store(work, count, found[1])
+                count += min((j + 1 - k) * lanes, PACK) if j + 1 < end else 0
+                store(work, count, found[2])
+                count += min((j + 2 - k) * lanes, PACK) if j + 2 < end else 0
+                store(work, count, found[3])
+                count += min((j + 3 - k) * lanes, PACK) if j + 3 < end else 0
+                if count >= BUFFER:
+                    _add_terms(count, *adder)
+                    count = 0
+        if lanes == 1:  # Start the next band on a cache line again.
+            _add_terms(count, *adder)
+            count = 0
+    _add_terms(count, *adder)
+
+
+@inlined
+def _add_rows(y: FloatArray, lanes: int, start: int, stop: int, adder: _Adder) -> Vector:
+    """Add the terms of the rows start <= j < stop, and return their sums of |Y_j|^4."""
+    width, shift, count, fourth = y.shape[1], _group_shift(lanes), 0, filled(0.0)
+    for group in range(start >> shift, ((stop - 1) >> shift) + 1):
+        norm = load(y, ((group + 1) * width - 1) * PACK)
+        fourth = if_less(norm, math.inf, fma(norm, norm, fourth), fourth)
+        store(adder[0], count, norm)
+        count += PACK
+        if count >= BUFFER:
+            _add_terms(count, *adder)
+            count = 0
+    _add_terms(count, *adder)
+    return fourth
+
+
+@inlined
+def _group_shift(lanes: int) -> int:
+    """A group has 2^shift rows."""
+    return 5 if lanes == 1 else 2
+
+
 @kernel(
     "void(f8[:,:,:,::1], i8, b1, i8, i8, i8[:,::1], f8[::1], i8[:,::1], f8[::1],"
     " f8[::1], f8[::1], f8[:,:,::1])"
@@ -131,49 +189,11 @@ def kernel_sums(
     32, and so is `stop` unless it is n. sums[batch, :, lane] receives the pair sum of each step,
     then the row sum of each step, then the sum of |Y_j|^4.
     """
-    batches, groups, d = y.shape[0], y.shape[1], y.shape[2] - 1
-    size, steps = (d + 1) * PACK, len(pair_rates)
-    shift = 5 if lanes == 1 else 2  # A group has 2^shift rows.
-    for batch in range(batches):
-        origin, first_sum = batch * groups * size, batch * (2 * steps + 1)
-        count = 0
-        for band in range(start, stop, PACK):  # A band of rows stays in the cache.
-            end = min(band + PACK, stop)
-            for group in range(((end - 1) >> shift) + 1):
-                k = group << shift
-                for j in range(max(band, k), end, 4):
-                    rows = origin + (j >> shift) * size + (j * lanes) % PACK
-                    if by_products:
-                        found = _by_products(y, rows, origin + group * size, d, lanes)
-                    else:
-                        found = _by_differences(y, rows, origin + group * size, d, lanes)
-                    # Distances with k >= j are left to be overwritten.
-                    store(work, count, found[0])
-                    count += min((j - k) * lanes, PACK)
-                    store(work, count, found[1])
-                    count += min((j + 1 - k) * lanes, PACK) if j + 1 < end else 0
-                    store(work, count, found[2])
-                    count += min((j + 2 - k) * lanes, PACK) if j + 2 < end else 0
-                    store(work, count, found[3])
-                    count += min((j + 3 - k) * lanes, PACK) if j + 3 < end else 0
-                    if count >= BUFFER:
-                        _add_terms(work, count, pair_steps, pair_rates, running)
-                        count = 0
-            if lanes == 1:  # Start the next band on a cache line again.
-                _add_terms(work, count, pair_steps, pair_rates, running)
-                count = 0
-        _add_terms(work, count, pair_steps, pair_rates, running)
-        _hand_over(running, sums, first_sum, steps)
-
-        count, fourth = 0, filled(0.0)
-        for group in range(start >> shift, ((stop - 1) >> shift) + 1):
-            square = load(y, origin + group * size + d * PACK)
-            fourth = if_less(square, math.inf, fma(square, square, fourth), fourth)
-            store(work, count, square)
-            count += PACK
-            if count >= BUFFER:
-                _add_terms(work, count, row_steps, row_rates, running)
-                count = 0
-        _add_terms(work, count, row_steps, row_rates, running)
+    steps = len(pair_rates)
+    for batch in range(len(y)):
+        sample, first = y[batch], batch * (2 * steps + 1)
+        _add_pairs(sample, lanes, by_products, start, stop, (work, pair_steps, pair_rates, running))
+        _hand_over(running, sums, first, steps)
+        fourth = _add_rows(sample, lanes, start, stop, (work, row_steps, row_rates, running))
         store(running, 2 * steps * PACK, fourth)
-        _hand_over(running, sums, first_sum + steps, steps + 1)
+        _hand_over(running, sums, first + steps, steps + 1)
