@@ -81,8 +81,7 @@ def _limit_files(design: Design, parts: Sequence[str]) -> Files:
     if {"tail_errors", "full_grid_best"} & set(parts):
         with progress("Tail errors", len(design.grid)) as advance:
             for pair in design.grid:
-                limit.best_fit(*pair, "complete")
-                limit.best_fit(*pair, "truncated")
+                limit.confirm_by_imhof(*pair)
                 advance(1)
     for name, table in _LIMIT_TABLES.items():
         if name in parts:

@@ -3,23 +3,27 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 from typing import Literal, TypeAlias
 
 from bhep._cumulants import cumulant, limit_moments
+from bhep._errors import ConvergenceError
 from bhep._laws.base import Law, log_tail, upper_quantile
+from bhep._laws.imhof import imhof_sf
 from bhep._laws.johnson import johnson_law
 from bhep._laws.null import null_distribution
 from bhep._laws.pearson import pearson_law
 from bhep._laws.spectral import spectral_law, truncated_law
 from bhep._spectrum import truncated_spectrum
 from bhep._types import StatisticValue
-from bhep_reproduce.design import BLOCK_SIZE, FOUR_MOMENT_METHODS, MAX_DEGREE, TAIL_LEVELS
+from bhep_reproduce.design import BLOCK_SIZE, FOUR_MOMENT_METHODS, MAX_DEGREE, METHODS, TAIL_LEVELS
 
 # The limit law from the complete spectrum, or from the spectrum cut off as in the paper.
 Reference: TypeAlias = Literal["complete", "truncated"]
 
 # A relative error in a tail probability is right to about this many decimals.
 ERROR_DECIMALS = 12
+_IMHOF_TOLERANCE = 1e-10
 
 _PARAMETERS = {
     "johnson_gamma": ("gamma",),
@@ -83,6 +87,19 @@ def best_fit(d: int, beta: float, reference: Reference = "complete") -> BestFit:
         (max_tail_error(d, beta, method, reference), method) for method in FOUR_MOMENT_METHODS
     )
     return BestFit(method if other - error > 10 * 10.0**-ERROR_DECIMALS else None, error)
+
+
+def confirm_by_imhof(d: int, beta: float) -> None:
+    """Recompute the tail errors by Imhof's method, as the paper does, and refuse a mismatch."""
+    keys = list(product(TAIL_LEVELS, METHODS))
+    origin, law = limit_moments(d, beta).origin, spectral_law(d, beta)
+    points = [_critical_value(d, beta, *key).minus(origin) for key in keys]
+    levels, _ = imhof_sf(law.excess if origin else law, points)
+    for (alpha, method), level in zip(keys, levels, strict=True):
+        if not abs(level / alpha - 1 - tail_error(d, beta, alpha, method)) <= _IMHOF_TOLERANCE:
+            raise ConvergenceError(
+                f"the two methods for the reference law disagree at d = {d}, beta = {beta:g}"
+            )
 
 
 def dropped_mean(d: int, beta: float) -> float:

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 import bhep
-from bhep._laws.imhof import imhof_sf
 from bhep._simulation import null_sample
 from bhep_reproduce import limit
 from bhep_reproduce.chunks import RunOptions
-from bhep_reproduce.design import METHODS, PAPER, TAIL_LEVELS, Design
+from bhep_reproduce.design import PAPER, Design
 from bhep_reproduce.study import (
     FILE_NAME,
     Cell,
@@ -83,10 +82,9 @@ def test_chunks_cover_the_replications(n, replications):
     assert min(sizes) > 0
 
 
-@pytest.mark.parametrize(("d", "beta"), [(1, 0.1), (2, 1.0), (5, 0.25), (10, 3.0)])
-def test_the_tail_errors_are_those_of_imhofs_method(d, beta):
-    keys = [(alpha, method) for alpha in TAIL_LEVELS for method in METHODS]
-    critical = [bhep.null_distribution(d, beta, method=m).isf(alpha) for alpha, m in keys]
-    levels, _ = imhof_sf(bhep.null_distribution(d, beta), critical)
-    expected = [level / alpha - 1 for level, (alpha, _) in zip(levels, keys, strict=True)]
-    assert [limit.tail_error(d, beta, *key) for key in keys] == pytest.approx(expected, abs=1e-10)
+def test_imhofs_method_catches_a_wrong_tail_error(monkeypatch):
+    limit.confirm_by_imhof(2, 1.0)
+    right = limit.tail_error
+    monkeypatch.setattr(limit, "tail_error", lambda *keys: right(*keys) + 1e-9)
+    with pytest.raises(bhep.ConvergenceError, match="disagree"):
+        limit.confirm_by_imhof(2, 1.0)

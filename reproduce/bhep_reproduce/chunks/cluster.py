@@ -72,7 +72,7 @@ def _on_worker(index: int, chunk: Chunk, key: dict[str, Any]) -> tuple[int, Resu
     if chunk.key() != key:
         raise ValueError(
             "a worker runs other code than this machine: install the same bhep, NumPy, SciPy, "
-            "Numba and finufft on both, and restart the workers"
+            "Numba and llvmlite on both, and restart the workers"
         )
     with threadpool_limits(1):
         return index, chunk.compute()

@@ -9,7 +9,7 @@ from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
 _OWN_PACKAGES = ("bhep", "bhep_derivations", "bhep_reproduce")
-_LIBRARIES = ("numpy", "scipy", "numba", "finufft")
+_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite")
 
 
 @cache
