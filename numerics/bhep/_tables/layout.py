@@ -20,7 +20,7 @@ from bhep._tables.model import (
 from bhep._tables.numbers import is_number
 from bhep._words import counted, listed, quoted
 
-_RULE = re.compile(r"[-=:+ ]*[-=]{3}[-=:+ ]*|```\w*")
+_RULE = re.compile(r"(?=.*[-=]{3})[-=:+ ]+|```\w*")
 _SUMMARY = re.compile(
     r"(grand )?totals?|sum|mean|average|avg|median|sd|std|stdev|summe|gesamt|mittelwert|moyenne"
 )
