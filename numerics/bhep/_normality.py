@@ -72,8 +72,8 @@ def normality_test(
     >>> import numpy as np
     >>> x = np.random.default_rng(0).standard_normal((100, 3))
     >>> statistic, pvalue = bhep.normality_test(x, "hz")
-    >>> print(f"{statistic:.7f} {pvalue:.1f}")
-    0.7635287 0.3
+    >>> print(f"{statistic:.7f} {pvalue:.2f}")
+    0.7635287 0.35
     >>> bhep.normality_test(np.exp(x), "hz").pvalue < 0.001
     True
     """

@@ -116,12 +116,19 @@ def test_a_pvalue_too_small_for_a_double_keeps_its_logarithm():
     assert f"e{math.floor(result.log_pvalue / math.log(10))}" in str(result)
 
 
+def test_by_default_a_tiny_pvalue_is_finite_and_marked():
+    result = bhep.normality_test(SKEWED)
+    assert -math.inf < result.log_pvalue < math.log(0.001)
+    assert result.pvalue_kind == "extrapolation"
+    assert "(extrapolation)" in str(result)
+
+
 def test_a_bounded_johnson_fit_warns_past_its_end_at_the_callers_line():
     end = bhep.null_distribution(2, 1.0, method="johnson").support()[1]
     with pytest.warns(bhep.AccuracyWarning) as caught:
         result = bhep.normality_test(SKEWED, method="johnson")
     assert result.statistic > end
-    assert any("Johnson" in note for note in result.notes)
+    assert any("past the end" in note for note in result.notes)
     assert [str(warning.message) for warning in caught] == list(result.notes)
     assert {warning.filename for warning in caught} == {__file__}
     assert all(note in str(result) for note in result.notes)
