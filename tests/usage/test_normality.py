@@ -151,7 +151,7 @@ def test_monte_carlo_counts_and_follows_its_seed():
         return bhep.normality_test(x, method="monte-carlo", n_resamples=199, rng=rng)
 
     result = run(X, 5)
-    null = result._model.null_values().total
+    null = result._model.source.sample.first(199).total
     assert result.pvalue == ((null >= result.statistic).sum() + 1) / 200
     spread = math.sqrt(result.pvalue * (1 - result.pvalue) / 199)
     assert result.standard_error == pytest.approx(spread, rel=0.01)

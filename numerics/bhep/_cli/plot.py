@@ -15,6 +15,7 @@ from bhep._cli.output import note, printable
 from bhep._cli.report import Outcome
 from bhep._files import write_atomically
 from bhep._inference import NullModel
+from bhep._laws.base import Law
 from bhep._residuals import scaled_residuals
 from bhep._result import NormalityResult, qualified_pvalue, statistic_text
 from bhep._tables.model import Table
@@ -23,6 +24,7 @@ from bhep._types import FloatArray, StatisticValue
 
 _NULL, _OBSERVED, _GUIDE = "#0072B2", "#D55E00", "#777777"
 _MARKED_ROWS = 3
+_NEAR_ONE = 0.01
 _VIEW = (0.0002, 0.25, 0.75, 0.998)  # The ends of the view, and the quartiles.
 _STYLE = {
     "text.parse_math": False,  # A $ in a label is a dollar sign.
@@ -77,35 +79,39 @@ def _title(group: str | None, result: NormalityResult) -> str:
     return f"{name}{setting}\np = {qualified_pvalue(result)}{caution}"
 
 
+def _null_of(result: NormalityResult, model: NullModel) -> tuple[Law | FloatArray, float]:
+    """The law of T - origin, or the values that the test simulated, and an origin that suits."""
+    source = model.source
+    if isinstance(source, Law):
+        return (source.excess, 1.0) if abs(source.mean() - 1) < _NEAR_ONE else (source, 0.0)
+    values = source.sample.first(result.n_resamples or source.budget)
+    origin = float(abs(np.median(values.excess)) < _NEAR_ONE)
+    return values.minus(origin), origin
+
+
 def _draw_null(axes: Axes, result: NormalityResult, model: NullModel) -> None:
-    law = model.law
-    centre = law.mean() if law else float(np.median(model.null_values().total))
-    origin = float(abs(centre - 1) < 1e-2)
+    null, origin = _null_of(result, model)
     value = StatisticValue(result.statistic, result.excess)
     observed = value.minus(origin)
-    if law:
-        law = law.excess if origin else law
-        low, lower, upper, high = law.ppf(_VIEW)
-    else:
-        simulated = model.null_values().minus(origin)
-        low, lower, upper, high = np.quantile(simulated, _VIEW)
+    low, lower, upper, high = null.ppf(_VIEW) if isinstance(null, Law) else np.quantile(null, _VIEW)
     # A long tail or a value far out would squeeze the density into a line.
     low, high = max(low, lower - 8 * (upper - lower)), min(high, upper + 12 * (upper - lower))
     span = high - low or abs(high) or 1.0
     is_in_view = low - span < observed < high + 2 * span
     if is_in_view:
         low, high = min(low, observed), max(high, observed)
-    edges = np.linspace(low - 0.02 * span, high + 0.05 * span, 241 if law else 61)
+    steps = 240 if isinstance(null, Law) else 60 if null.size > 1000 else 30
+    edges = np.linspace(low - 0.02 * span, high + 0.05 * span, steps + 1)
 
-    if law:
-        density = law.pdf(edges)
+    if isinstance(null, Law):
+        density = null.pdf(edges)
         axes.plot(edges, density, color=_NULL, label=f"null density ({result.method})")
         axes.fill_between(
             edges, density, where=edges >= observed, color=_OBSERVED, alpha=0.25, lw=0
         )
     else:
-        density = np.histogram(simulated, edges)[0] / (simulated.size * np.diff(edges))
-        label = f"{simulated.size:,} null samples"
+        density = np.histogram(null, edges)[0] / (null.size * np.diff(edges))
+        label = f"{null.size:,} null samples"
         axes.stairs(density, edges, fill=True, color=_NULL, alpha=0.5, label=label)
     text = f"observed T = {statistic_text(value)}"
     if is_in_view:
