@@ -1,6 +1,8 @@
 """From what was read to the findings."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.checks.figures import Figure, judged
@@ -62,4 +64,11 @@ def _counts(figures: Sequence[Figure]) -> Iterator[Finding]:
 
 
 def _ordered(findings: list[Finding]) -> tuple[Finding, ...]:
-    return tuple(sorted(findings, key=lambda f: (PARTS.index(f.part), f.place.file, f.place.line)))
+    """By part and place. What is printed more than once has a number after its later ids."""
+    seen: Counter[str] = Counter()
+    ordered = []
+    for finding in sorted(findings, key=lambda f: (PARTS.index(f.part), f.place[::-1])):
+        seen[finding.id] += 1
+        count = seen[finding.id]
+        ordered.append(replace(finding, id=f"{finding.id}/{count}") if count > 1 else finding)
+    return tuple(ordered)

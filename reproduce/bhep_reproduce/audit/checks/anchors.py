@@ -19,7 +19,7 @@ _ERROR = "error|e_\\{"
 _BY_QUANTITY = {
     "kappa4": Anchor("kappa4"),
     "mu4": Anchor("mu4"),
-    "johnson_type": Anchor("johnson type", "johnson belongs|lies|falls|member this.case|d=", 3),
+    "johnson_type": Anchor("johnson type", "johnson belongs|lies|falls|member this.case|d="),
     "pearson_types": Anchor("either type"),
     "pearson_type": Anchor("pearson type", "pearson d= beta=", 3),
     "case_pearson_types": Anchor("types by case"),
@@ -36,7 +36,7 @@ _BY_QUANTITY = {
     "wins": Anchor("number", rf"johnson|pearson \d.(out.)?of.|remaining|other {_GRID}"),
     "combinations": Anchor("number", rf"{_GRID} of.(the.|all.)?\d|all.\d"),
     "worst_best_error": Anchor("number", r"at.least.one|min\{|better every|each|max"),
-    "worst_best_cell": Anchor("cell", r"attain|reach|occur|achiev max"),
+    "worst_best_cell": Anchor("pairs", "attain|reach|occur|achiev max", 1),
     "worst_error": Anchor("number", f"largest|max|worst {_ERROR} johnson|pearson|lognormal", 3),
     "replications_up_to": Anchor("number", r"replications|b_\{|samples n<="),
     "replications": Anchor("number", r"replications|b_\{|samples n=|b_\{\d"),
@@ -55,6 +55,9 @@ _BOUND = re.compile(
     r"(?:below|under|less than|smaller than|at most|within|(?:not|never) exceeds?|<)"
     r"(?P<about> about| approximately| roughly| around)? ?$"
 )
+_LOWER_BOUND = re.compile(
+    r"(?:above|over|exceeds?|(?:more|greater|larger) than|at least|>) ?\w* ?$"
+)
 
 
 def kind_of(item: Item) -> str:
@@ -64,8 +67,11 @@ def kind_of(item: Item) -> str:
 def reading(item: Item, mention: Mention) -> str:
     """The mention as text for the rules. "Below" counts where the paper states a bound."""
     before = mention.sentence.text[max(mention.offset - 40, 0) : mention.offset]
-    bound = _BOUND.search(before) if item.text.startswith("<") else None
-    return ("<~" if bound["about"] else "<") + mention.text if bound else mention.text
+    if not item.text.startswith("<"):
+        return mention.text
+    if bound := _BOUND.search(before):
+        return ("<~" if bound["about"] else "<") + mention.text
+    return ">" * bool(_LOWER_BOUND.search(before)) + mention.text
 
 
 def fitness(item: Item, mention: Mention) -> float:
@@ -80,11 +86,12 @@ def fitness(item: Item, mention: Mention) -> float:
     is_same = mention.text == item.text.lstrip("<~")
     # The published digits are evidence, so a sentence may be reworded or its figure changed.
     needed = min(anchor.least, len(keywords))
+    is_telling = is_same and is_number and len(mention.text) > 4
     if is_same and is_number:
-        needed = 0 if len(mention.text) > 4 else 1
+        needed = 0 if is_telling else 1
     if hits < needed:
         return 0
     at = item.at._asdict()
     settings = len({s.key for s in sentence.settings if at[s.key] == s.value})
     same_shape = re.sub(r"\d", "0", mention.text) == re.sub(r"\d", "0", item.text.lstrip("<~"))
-    return 3 + hits + settings / 2 + is_same + same_shape
+    return 3 + hits + settings / 2 + same_shape + is_same + 4 * is_telling

@@ -38,16 +38,21 @@ def part_of(item: Item) -> Part:
 
 def read_claims(prose: Located) -> list[Figure | Finding]:
     """Each published figure as this text prints it, or a finding that it could not be read."""
-    return [
+    located, others = _located(prose.text)
+    entries: list[Figure | Finding] = [
         Figure(found, part_of(item), prose.place(offset))
         if isinstance(found, Item)
         else Finding(item.id, part_of(item), prose.place(offset), "unreadable", "", "", found)
-        for item, found, offset in _located(prose.text)
+        for item, found, offset in located
     ]
+    reason = "not checked: the published paper has no such figure"
+    places = ((prose.place(m.sentence.start + m.offset), m.text) for m in others)
+    notes = (Finding("text/new", "claims", at, "note", text, "", reason) for at, text in places)
+    return [*entries, *notes]
 
 
 @lru_cache(maxsize=8)
-def _located(prose: str) -> list[_Found]:
+def _located(prose: str) -> tuple[list[_Found], list[Mention]]:
     sentences = list(sentences_of(prose))
     mentions = [mention for sentence in sentences for mention in mentions_in(sentence)]
     if len(mentions) > limits.TEXT_FIGURES:
@@ -58,15 +63,30 @@ def _located(prose: str) -> list[_Found]:
     offset = 0
     for item in items:
         if item not in matches:
-            reason = f"not found; the published paper has {item.text} after the figure on this line"
-            results.append((item, reason, offset))
+            digits = prose.find(item.text.rstrip("."), offset + 1) if len(item.text) > 5 else -1
+            reason = f"not found; the published paper has {item.text} about here"
+            results.append((item, reason, max(digits, offset)))
             continue
         sentence = matches[item].sentence
         offset = sentence.start + matches[item].offset
         position = sentences.index(sentence)
         earlier = sentences[max(position - _LOOK_BACK, 0) : position]
         results.append((item, _as_printed(item, matches, earlier), offset))
-    return results
+    return results, _left_over(mentions, list(matches.values()))
+
+
+def _left_over(mentions: Sequence[Mention], matched: Sequence[Mention]) -> list[Mention]:
+    """Numbers with three decimals or more, which look like results, that no figure covers."""
+    return [
+        mention
+        for mention in mentions
+        if mention.kind == "number"
+        and re.search(r"\.\d{3}", mention.text)
+        and not any(
+            other.sentence is mention.sentence and other.offset <= mention.offset < other.end
+            for other in matched
+        )
+    ]
 
 
 def _matched(items: Sequence[Item], mentions: Sequence[Mention]) -> dict[Item, Mention]:
@@ -117,8 +137,11 @@ def _as_printed(
             if other.sentence is mention.sentence and getattr(claim.at, key)
         ]
         value = _setting(key, mention, sorted(peers, key=lambda peer: peer.offset), earlier)
+        named = {setting.value for setting in mention.sentence.settings if setting.key == key}
         if value is None:
             return f"the text does not say for which {key} it quotes {mention.text}"
+        if item.quantity in ("kappa4", "mu4") and len(named) > 1:
+            return f"the sentence gives {key} more than one value"
         at[key] = value
     return replace(item, text=reading(item, mention), at=item.at._replace(**at))
 
@@ -131,6 +154,8 @@ def _setting(
     if len(here) == len(peers) > 1:
         return here[peers.index(mention)].value
     own = [setting for setting in here if _belongs(setting, mention)]
+    if key == "n" and len(here) > 2 and len(peers) > 1 and not own:
+        return None  # two lists of different lengths
     free = [s for s in here if not any(_belongs(s, peer) for peer in peers)]
     before = [setting for setting in reversed(free) if setting.offset < mention.offset]
     further = [s for sentence in earlier for s in sentence.settings if s.key == key]

@@ -11,6 +11,7 @@ from bhep_reproduce.audit.maths.numeric import Point
 from bhep_reproduce.audit.maths.tree import Node
 
 _MOST_SUBTREES = 600
+_SHORT = 120  # characters of a difference that needs no second attempt
 
 
 def difference(printed: Node, right: Sequence[Node], scope: Scope) -> str:
@@ -23,6 +24,8 @@ def difference(printed: Node, right: Sequence[Node], scope: Scope) -> str:
             except Unreadable:
                 continue
             shown += [text] if text else []
+        if any(len(text) <= _SHORT for text in shown):
+            break
     return min(shown, key=len, default="")
 
 

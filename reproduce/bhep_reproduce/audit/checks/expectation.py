@@ -1,5 +1,6 @@
 """One thing that the paper should state, and how to know the statement that states it."""
 
+import re
 from dataclasses import dataclass
 
 from bhep_reproduce.audit.maths.meaning import Scope
@@ -37,5 +38,5 @@ def inequality(
     id: str, head: str, bound: str, scope: Scope, source: str, family: str = ""
 ) -> Expectation:
     """A lower bound that goes with a formula. The paper may leave it out."""
-    pattern = rf"^{head}(?:[<>]|\\ge)"
+    pattern = rf"^{re.escape(head)}(?:[<>]|\\ge)"
     return Expectation(id, head, bound, scope, source, pattern, family, ">", required=False)

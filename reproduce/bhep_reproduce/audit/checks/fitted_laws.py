@@ -76,9 +76,11 @@ def pearson_expectations() -> Iterator[Expectation]:
     scope = Scope(names)
     density = latex(pearson.SHAPE_VI / Symbol("B(p,q)"))
     yield definition("pearson/location_and_scale", "T", r"\eta+\tau Y", _FREE, r"Y")
+    yield inequality("pearson/scale", r"\tau", "0", _FREE, "")
     density_iv = rf"c_{{m,\nu}}{latex(pearson.SHAPE_IV)}"
     yield definition("pearson_IV/density", "f_Y(y)", density_iv, scope, r"\\nu")
     yield definition("pearson_VI/density", "f_Y(y)", density, _FREE)
+    yield inequality("pearson_VI/shape", "p", "0", _FREE, "")
     yield inequality("pearson_VI/support", "y", "0", _FREE, "", "VI")
     yield Expectation(
         "pearson_IV/A", _A.name, names[_A.name], scope, "as the numerator of the variance"

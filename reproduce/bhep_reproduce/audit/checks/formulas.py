@@ -2,19 +2,28 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.checks.expectation import Expectation
-from bhep_reproduce.audit.checks.locating import Printed, claims, shortfall
+from bhep_reproduce.audit.checks.locating import Printed, claims, is_head, shortfall
 from bhep_reproduce.audit.checks.statement import Outcome, outcome
 from bhep_reproduce.audit.findings import Finding, Mathematics, Unchecked
 from bhep_reproduce.audit.latex.document import Formula
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.audit.limits import LimitExceeded
+from bhep_reproduce.audit.maths.grammar import parse
+from bhep_reproduce.audit.maths.statements import side_ranges
+from bhep_reproduce.audit.maths.symbols import CLASSES, class_symbol
+from bhep_reproduce.audit.maths.tree import symbol
 from bhep_reproduce.audit.maths.words import Words, is_number
 from bhep_reproduce.audit.published import published_formulas
+
+_ABBREVIATIONS = {
+    *(r"a_\beta", r"b_\beta", r"c_\beta", "b", "g", r"A_{m,\nu}", r"c_{m,\nu}", r"\ell"),
+    *(class_symbol(letter, name) for letter in "DP" for name in CLASSES),
+}
 
 
 @dataclass(frozen=True)
@@ -50,9 +59,27 @@ def check_formulas(formulas: Sequence[Formula], figures: Collection[Place]) -> F
             findings.append(_finding(printed, expectation, result))
             steps += result.steps
             if steps > limits.AUDIT_STEPS:
-                raise LimitExceeded(f"the formulas are past the limit of {steps:,} steps in all")
+                raise LimitExceeded(
+                    f"the formulas are past the limit of {limits.AUDIT_STEPS:,} steps"
+                )
     findings += [_missing(e, place, taken) for e, place, nearest in gaps if nearest is None]
-    return _with_coverage(findings, taken, figures)
+    return _with_coverage(_with_provisos(findings), taken, figures)
+
+
+def _with_provisos(findings: list[Finding]) -> list[Finding]:
+    """Symbols have their derived meaning, so that a wrong definition is one finding. Say so."""
+    heads = {f.computed.partition(" = ")[0] for f in findings if f.failed} & _ABBREVIATIONS
+    results = []
+    for finding in findings:
+        used = [head for head in sorted(heads) if not finding.failed and _uses(finding, head)]
+        proviso = f", taking {' and '.join(used)} as derived and not as printed" if used else ""
+        results.append(replace(finding, reason=finding.reason + proviso) if used else finding)
+    return results
+
+
+def _uses(finding: Finding, name: str) -> bool:
+    words = finding.mathematics.words if finding.mathematics else ()
+    return any(symbol(name) in parse(words[a:b]).walk() for a, b in side_ranges(words)[1:])
 
 
 def _outcome(printed: Printed, expectation: Expectation, is_stand_in: bool) -> Outcome:
@@ -61,7 +88,10 @@ def _outcome(printed: Printed, expectation: Expectation, is_stand_in: bool) -> O
         result = outcome(words, expectation, _published_words(expectation))
     except LimitExceeded as error:
         raise LimitExceeded(f"{printed.place()}: {error}") from None
-    if not is_stand_in:
+    sides = [words[start:end] for start, end in side_ranges(words)]
+    has_head = any(is_head(side, expectation) for side in sides)
+    is_whole = has_head if expectation.head else (len(sides) > 1) == bool(expectation.relation)
+    if not is_stand_in or (is_whole and result.verdict in ("proved", "agrees")):
         return result
     reason = "the expected formula was not found; this statement is the most like it"
     if result.verdict == "unreadable":

@@ -142,7 +142,7 @@ def operator_expectations() -> Iterator[Expectation]:
     yield Expectation(
         "appendix/L_action", "", action, scope, source, r"\\mathcal\{L\}.*(?:\\exp|e\^)"
     )
-    source, pattern = "from the exponential part of the kernel", r"^(?:\\exp|e\^).*\\\|x_"
+    source, pattern = "from the exponential part of the kernel", r"^(?:\\exp|e\^).*x_j"
     yield Expectation("appendix/exponential_part", "", wave, scope, source, pattern, relation="")
     yield definition("appendix/edges", r"\mathcal{I}", scope.abbreviations[r"\mathcal{I}"], scope)
     yield definition("appendix/indicator", "q_j^E", r"\mathbf{1}\{j\in E\}", scope)

@@ -109,7 +109,7 @@ def trace_expectations() -> Iterator[Expectation]:
         ("kappa_4_power_sum", r"\kappa_4", f"{fourth}{POWER_SUM % 4}", r"\\lambda|\{tr\}"),
     ):
         yield Expectation(f"cumulants/{name}", head, derived, VECTORS, _CHI_SQUARE, pattern)
-    alone = r"^(?=.*2\^\{?r).*!"
+    alone = r"^(?=.*2\^)(?=.*r).*!"
     yield Expectation("cumulants/factor", "", scale, VECTORS, _CHI_SQUARE, alone, relation="")
 
 

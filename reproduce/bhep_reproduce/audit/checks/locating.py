@@ -116,8 +116,11 @@ def shortfall(
 
 def _most_alike(words: Words, candidates: Sequence[Printed]) -> Printed | None:
     matcher = SequenceMatcher(b=words, autojunk=False)
+    left = words[: words.index("=") + 1] if "=" in words else ()
     best, likeness = None, _LEAST_LIKENESS
     for candidate in candidates:
+        if best is None and left and candidate.statement.words[: len(left)] == left:
+            best = candidate
         matcher.set_seq1(candidate.statement.words)
         if matcher.real_quick_ratio() > likeness and matcher.quick_ratio() > likeness:
             ratio = matcher.ratio()

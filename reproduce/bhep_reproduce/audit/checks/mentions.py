@@ -7,14 +7,17 @@ from functools import lru_cache
 
 from bhep_reproduce.audit.latex.plain import NUMBER, as_figure, as_share
 
-_N = rf"(?:{NUMBER})"
+_N = rf"(?>{NUMBER})"
 _PAIR = rf"\( ?{_N}, ?{_N} ?\)"
 _AND = r"(?:, ?| and |, and | or )"
+_CELL = rf"(?:{_PAIR}|d={_N}{_AND}beta={_N})"
 _WORDS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _COUNT = rf"(?:\d{{1,2}}|{'|'.join(_WORDS)})"
 _TYPE = r"(?:[IV]{1,4})\b"
 _IS = r" ?(?:=|about) ?"
-_START = r"(?<![\w.^{?])"
+# A number that is part of a longer expression is no figure.
+_START = r"(?<![\w.^{?*/+-])"
+_END = r"(?![\w?^*/+=(]|[.-]\d)"
 
 
 def _digits(text: str) -> str:
@@ -26,7 +29,7 @@ def _list(text: str) -> str:
 
 
 def _pairs(text: str) -> str:
-    return ",".join(f"({_list(pair)})" for pair in re.findall(_PAIR, text))
+    return ",".join(f"({_list(pair)})" for pair in re.findall(_CELL, text))
 
 
 def _number(match: re.Match[str]) -> str:
@@ -38,17 +41,20 @@ def _case_types(match: re.Match[str]) -> str:
     return ",".join([match["figure"]] * first + [match["other"]] * last)
 
 
-_DECIMAL = rf"(?P<figure>{_N})(?P<cut>\.\.\.)?(?P<percent>%)?"
+_DECIMAL = rf"(?P<figure>{_N})(?P<cut>\.\.\.)?+(?P<percent>%)?+{_END}"
 _Reading = Callable[[re.Match[str]], str]
 # For each kind of figure: how to find it, and how to spell it for the rules.
 _KINDS: dict[str, tuple[str, _Reading]] = {
     "number": (
-        rf"{_START}(?P<figure>{_N}|(?:{'|'.join(_WORDS)})(?= per ?cent))(?P<cut>\.\.\.)?"
-        r"(?P<percent> ?%| per ?cent)?(?![\w?]|\.\d)",
+        rf"{_START}(?P<figure>{_N}|(?:{'|'.join(_WORDS)})(?= per ?cent))(?P<cut>\.\.\.)?+"
+        rf"(?P<percent> ?%| per ?cent)?+{_END}",
         _number,
     ),
-    "kappa4": (rf"kappa_\{{4\}} ?{_PAIR}{_IS}(?=-?0?\.){_DECIMAL}", _number),
-    "mu4": (rf"mu_\{{4\}} ?{_PAIR}(?:=[^= ]{{1,80}}?)?{_IS}(?=-?0?\.){_DECIMAL}", _number),
+    "kappa4": (rf"{_START}kappa_\{{4\}} ?{_PAIR}{_IS}(?=-?\d*\.\d){_DECIMAL}", _number),
+    "mu4": (
+        rf"{_START}mu_\{{4\}} ?{_PAIR}(?:=[^= ]{{1,80}}?)?{_IS}(?=-?\d*\.\d){_DECIMAL}",
+        _number,
+    ),
     **{
         f"set of {name}": (
             rf"\b{name} in \{{ ?(?P<figure>{_N}(?:, ?{_N}){{1,30}}) ?\}}",
@@ -59,12 +65,8 @@ _KINDS: dict[str, tuple[str, _Reading]] = {
     **{name: (rf"\b{name} ?= ?{_DECIMAL}", _number) for name in "KN"},
     "least n": (rf"\bn ?>= ?{_DECIMAL}", _number),
     "pairs": (
-        rf"(?<![}}\w])(?P<figure>{_PAIR}(?:{_AND}(?:\(d,beta\)=)?{_PAIR}){{0,40}})",
+        rf"(?<![}}\w])(?P<figure>{_CELL}(?:{_AND}(?:\(d,beta\)=)?{_CELL}){{0,40}})",
         lambda match: _pairs(match["figure"]),
-    ),
-    "cell": (
-        rf"\bd=(?P<figure>{_N}){_AND}beta=(?P<beta>{_N})|\(d,beta\)=\((?P<d>{_N}),(?P<b>{_N})\)",
-        lambda m: f"({m['figure'] or m['d']},{m['beta'] or m['b']})",
     ),
     "johnson type": (r"S_\{(?P<figure>[A-Z])\}", lambda match: f"S{match['figure']}"),
     "pearson type": (rf"[Tt]ype (?P<figure>{_TYPE})", lambda match: match["figure"]),
@@ -78,11 +80,12 @@ _KINDS: dict[str, tuple[str, _Reading]] = {
         _case_types,
     ),
     "winner": (
-        r"(?P<figure>Johnson|Pearson)(?:(?!Johnson|Pearson).){0,70}(?:more accurate|better|superior)",
+        r"(?P<figure>Johnson|Pearson)(?:(?!Johnson|Pearson).){0,70}"
+        r"(?:more accurate|more precise|better|superior)",
         lambda match: match["figure"][0],
     ),
     "terms": (
-        r"\b(?P<figure>\d+|sixteen) (?:terms|summands)",
+        r"\b(?P<figure>\d{1,9}|sixteen) (?:terms|summands)",
         lambda m: m[1].replace("sixteen", "16"),
     ),
     "classes": (rf"\b(?P<figure>{_COUNT}) (?:\w+ )?(?:classes|orbits)", lambda m: _digits(m[1])),
@@ -97,11 +100,11 @@ _LEVEL = rf"{_N}(?: ?%)?"
 _SETTINGS = {
     "d": rf"\bd=(?:beta=)?({_N})|\bbeta=d=({_N})|(?<!2\}})\( ?({_N}), ?{_N} ?\)",
     "beta": rf"\bbeta=(?:d=)?({_N})|(?<!2\}})\( ?{_N}, ?({_N}) ?\)",
-    "n": rf"\bn ?<?= ?(\d+(?:,\d+){{0,20}})(?!\.\d)|B_\{{(\d+)\}}",
+    "n": r"\bn ?<?= ?(\d+(?:,\d+){0,20})(?!\.\d)|B_\{(\d+)\}",
     "alpha": rf"(?:alpha=|levels? (?:of )?)({_LEVEL})|({_N} ?%) (?:\w+ )?(?:rejection|level)",
     "low": rf"(?:between |\[)({_N})(?: and |, ?){_N}",
     "high": rf"(?:between |\[){_N}(?: and |, ?)({_N})",
-    "replications": rf"{_START}(\d[\d,]*) (?:[A-Za-z]+ ){{0,2}}(?:replications|samples|runs)",
+    "replications": rf"{_START}(\d+(?:[, ]000)*) (?:[A-Za-z]+ ){{0,2}}(?:replication|sample|run)s",
     "method": r"(Johnson|Pearson|two-parameter|three-parameter|L_\{2\}|L_\{3\})",
 }
 _METHODS = {

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
+from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.checks import evidence
 from bhep_reproduce.audit.checks.expectation import Expectation
 from bhep_reproduce.audit.checks.locating import head_tree, is_head
@@ -18,6 +19,7 @@ from bhep_reproduce.audit.maths.words import Words, is_number, spaced
 
 _COMPOSITE = ("list", "matrix", "cases", "row", "relation", "vector")
 _MOST_SIDES = 8
+_FAILURE_STEPS = 20_000  # for the search for a point and a term; differences repeat the algebra
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class _Mismatch:
     path: tuple[int, ...]
     printed: Node
     derived: Node
-    witness: Witness | None
+    witness: Witness
+    is_costly: bool  # so that the difference is not worth another try
 
 
 @lru_cache(maxsize=1024)
@@ -49,11 +52,12 @@ def outcome(words: Words, expectation: Expectation, published: tuple[Words, ...]
             steps += cost
             if mismatch is not None:
                 maths = _evidence(words, start, tree, mismatch, expectation, published)
-                return Outcome("differs", _reason(expectation, mismatch), maths, steps)
+                reason = _reason(expectation, mismatch)
+                return Outcome("differs", reason, maths, 4 * steps + _FAILURE_STEPS)
     except Unreadable as error:
         at = None if error.token is None else max(min(start + error.token, end - 1), 0)
         marked = None if at is None else (at, at + 1)
-        return Outcome("unreadable", str(error), Mathematics(words, marked), steps)
+        return Outcome("unreadable", str(error), Mathematics(words, marked), steps + _FAILURE_STEPS)
     if not expectation.source:
         reason = "a definition: exactly the one that bhep works from"
         return Outcome("agrees", reason, Mathematics(words), steps)
@@ -105,11 +109,12 @@ def _compared(tree: Node, expectation: Expectation) -> tuple[_Mismatch | None, i
     steps = 0
     for path, ours, theirs in _entries((), derived, printed):
         if ours.op in _COMPOSITE or ours.value == r"\mathbf{1}":
-            return _Mismatch(path, theirs, ours, None), steps
+            raise Unreadable("it does not have the form that is expected")
         comparison = compare(theirs, ours)
         steps += comparison.steps
         if comparison.witness is not None:
-            return _Mismatch(path, theirs, ours, comparison.witness), steps
+            is_costly = comparison.steps > limits.ALGEBRA_STEPS / 4
+            return _Mismatch(path, theirs, ours, comparison.witness, is_costly), steps
     return None, steps
 
 
@@ -147,12 +152,11 @@ def _evidence(
         gap = factored_difference(mismatch.printed, mismatch.derived) or ""
     else:
         term = evidence.term_at_fault(tree, right, expectation.scope)
-        gap = evidence.difference(tree, right, expectation.scope) if mismatch.witness else ""
+        gap = "" if mismatch.is_costly else evidence.difference(tree, right, expectation.scope)
     first, last = (start + k for k in (term or tree).span)
-    values = ""
-    if witness := mismatch.witness:
-        point = f"at {witness.point}: " if witness.point else ""
-        values = f"{point}printed {witness.printed}, derived {witness.derived}"
+    witness = mismatch.witness
+    point = f"at {witness.point}: " if witness.point else ""
+    values = f"{point}printed {witness.printed}, derived {witness.derived}"
     return Mathematics(words, (first, last), spaced(words[first:last]) if term else "", gap, values)
 
 

@@ -87,8 +87,10 @@ class _Reader:
         self.name, self.table, self.published = name, table, TABLES[name]
         self.keys = len(self.published.keys)
 
-    def problem(self, id: str, place: Place, verdict: Verdict, *texts: str) -> Finding:
-        return Finding(f"{self.name}/{id}", "tables", place, verdict, *texts)
+    def problem(
+        self, id: str, place: Place, verdict: Verdict, printed: str, computed: str, reason: str
+    ) -> Finding:
+        return Finding(f"{self.name}/{id}", "tables", place, verdict, printed, computed, reason)
 
     def layout(self) -> _Layout | None:
         """From the first of the top rows that has all the heads."""

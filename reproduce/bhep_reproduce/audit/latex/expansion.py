@@ -16,11 +16,14 @@ _STRUCTURE = re.compile(
     r"|begin|end|input|left|right|[\[\]()\\]"
     r"|(?:begin|end)\{(?:document|table|tabular|equation|align|proof|abstract)\*?\})"
 )
+# The commands named here start with "if" but are not closed by \fi.
 _CONDITIONAL = re.compile(
-    r"\\if(?:true|false|x|num|dim|odd|case|cat|defined|csname|[mvh]mode|pdf|(?:xe|lua)tex|@.*)?"
+    r"\\if(?!f$|thenelse|toggle|bool|def$|defempty|undef|str|blank|empty|cs(?!name))[A-Za-z@]*"
 )
 _CONTROL_WORD = re.compile(r"\\[A-Za-z@]+")
 _BUILT_IN = frozenset({r"\beta", r"\kappa", r"\frac", r"\dfrac", r"\tfrac", r"\exp", r"\log"})
+_PHANTOMS = (r"\phantom", r"\hphantom", r"\vphantom")
+_TAKE_ARGUMENTS = {r"\frac": 2, r"\dfrac": 2, r"\tfrac": 2, r"\sqrt": 1}
 _END_OF_FILE = "%"  # no token of a file starts with the comment character
 
 
@@ -87,6 +90,10 @@ class _Expander:
         self.written += len(text)
         if self.written > limits.TEXT_BYTES:
             raise LimitExceeded(f"{place}: the expanded text is larger than the limit of 1 MiB")
+        if len(self.output) >= limits.TEXT_TOKENS:
+            raise LimitExceeded(
+                f"{place}: the text is past the limit of {limits.TEXT_TOKENS:,} tokens"
+            )
         self.output.append((text, place))
 
     def open_group(self, place: Place) -> None:
@@ -120,6 +127,13 @@ class _Expander:
             self.define(name, READERS[name](self.stream))
         elif name == r"\let":
             self.let()
+        elif name in _PHANTOMS:
+            self.stream.argument()
+            self.stream.put_back([("{", place), ("}", place)])
+        elif name in _TAKE_ARGUMENTS:
+            # A macro is one argument, however many tokens it stands for.
+            self.stream.brace_arguments(_TAKE_ARGUMENTS[name], lambda t: bool(self.macros.get(t)))
+            self.write(name, place)
         elif name == r"\global":
             self.is_global = True
         elif name in (r"\input", r"\include"):
@@ -195,7 +209,7 @@ class _Expander:
         while self.stream.pending:
             text, _ = self.stream.pending.pop()
             macro = self.macros.get(text)
-            text = macro.body[0] if macro and macro.final else text
+            text = (macro.body[0] if macro.final else "") if macro else text
             if depth == 0 and text in (r"\else", r"\fi"):
                 return text
             depth += bool(_CONDITIONAL.fullmatch(text)) - (text == r"\fi")

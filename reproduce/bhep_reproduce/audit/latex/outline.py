@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from itertools import groupby
 
+from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.latex.document import Document, Formula, Label, Reference, Table
 from bhep_reproduce.audit.latex.events import Event, events_of
 from bhep_reproduce.audit.latex.expansion import Located
@@ -19,9 +20,8 @@ _DISPLAY = re.compile(
 )
 _TABULARS = ("tabular", "tabular*", "tabularx", "longtable")
 _CLOSERS = {"$": ("$", "$$"), "$$": ("$$",), r"\[": (r"\]",), r"\(": (r"\)",)}
-_KINDS = {
-    "section": "sec",
-    "theorem": "th",
+_KINDS: dict[str, str | tuple[str, ...]] = {
+    "theorem": ("theo", "thm"),
     "proposition": "prop",
     "lemma": "lem",
     "remark": "rem",
@@ -31,7 +31,16 @@ _KINDS = {
     "figure": "figure",
     "equation": "subequations",
 }
-_WITHOUT_NUMBER = ("proof", "center", "abstract", "minipage", "itemize", "quote", "appendices")
+_WITHOUT_NUMBER = (
+    "proof",
+    "center",
+    "abstract",
+    "minipage",
+    "threeparttable",
+    "itemize",
+    "quote",
+    "appendices",
+)
 _REFERENCES = ("ref", "eqref", "pageref", "autoref", "cref", "Cref", "nameref", "vref")
 _NO_PROSE = re.compile(
     r"(?:cite[a-z]*|[hv]space|setlength|includegraphics|bibliography\w*|\w*color)"
@@ -58,6 +67,9 @@ class _Outliner:
         self.references: list[Reference] = []
         self.environments: list[tuple[str, int, int, int]] = []  # with the lengths of three lists
         self.section = "section"
+        self.footnotes: list[Token] = []  # kept for the end, so that they split no sentence
+        self.footnote_depth = 0
+        self.formula_characters = 0
 
     def run(self) -> Document:
         while self.events:
@@ -66,8 +78,23 @@ class _Outliner:
                 self.read(event)
             except LimitExceeded as error:
                 raise LimitExceeded(f"{self.text.place(event.start)}: {error}") from None
-        prose = Located.joined(self.prose)
+        prose = Located.joined([*self.prose, *self.footnotes])
         return Document(self.formulas, self.tables, prose, self.labels, self.references)
+
+    def charge(self, latex: str) -> None:
+        """Count a formula or a table before it is read."""
+        self.formula_characters += len(latex)
+        for count, limit, unit in (
+            (len(self.formulas) + 1, limits.FORMULAS, "formulas"),
+            (len(self.tables) + 1, limits.TABLES, "tables"),
+            (
+                self.formula_characters,
+                limits.FORMULA_CHARACTERS,
+                "characters in formulas and tables",
+            ),
+        ):
+            if count > limit:
+                raise LimitExceeded(f"the paper is past the limit of {limit:,} {unit}")
 
     def read(self, event: Event) -> None:
         kind, name = event.kind, event.name
@@ -75,6 +102,8 @@ class _Outliner:
             self.read_text(event)
         elif kind == "paragraph":
             self.say(" ¶ ", event.start)
+        elif kind == "brace" and self.footnote_depth:
+            self.footnote_depth += 1 if name == "{" else -1
         elif kind == "command":
             self.read_command(event)
         elif kind == "math" and name in _CLOSERS:
@@ -91,10 +120,11 @@ class _Outliner:
             self.close(*self.environments.pop())
 
     def say(self, words: str, offset: int) -> None:
-        if words.startswith(" ") and self.prose and self.prose[-1][0].endswith(" "):
+        prose = self.footnotes if self.footnote_depth else self.prose
+        if words.startswith(" ") and prose and prose[-1][0].endswith(" "):
             words = words[1:]
         if words:
-            self.prose.append((words, self.text.place(offset)))
+            prose.append((words, self.text.place(offset)))
 
     def read_text(self, event: Event) -> None:
         start = event.start
@@ -110,6 +140,10 @@ class _Outliner:
             pass  # a thousands separator
         elif name in _SYMBOLS or name.endswith("section"):
             self.say(_SYMBOLS.get(name, " ¶ "), event.start)
+        elif name == "footnote" and self.events and self.events[-1].name == "{":
+            self.events.pop()
+            self.footnote_depth += 1
+            self.say(" ", event.start)
         elif name == "label":
             self.labels.append(Label(self.argument(event), self.current_kind(), place))
         elif name in _REFERENCES:
@@ -135,6 +169,7 @@ class _Outliner:
         word = before[1] if before else ""
         if word is None:  # the second of "Tables 1 and 2"
             word = self.references[-1].word if self.references else ""
+            word = word if word.endswith(("s", "s.")) else ""
         names = labels.split(",") if command.lower() == "cref" else [labels]
         self.references += [Reference(name.strip(), word, command, place) for name in names]
 
@@ -182,6 +217,7 @@ class _Outliner:
             start = self.events[-1].start if self.events else start
         end = self.formula_end(opening, display)
         latex = self.text.text[start:end]
+        self.charge(latex)
         self.formulas.append(Formula(statements_of(latex), display, self.text, start, end))
         for match in _IN_FORMULA.finditer(latex):
             place = self.text.place(start + match.start())
@@ -194,6 +230,7 @@ class _Outliner:
 
     def read_tabular(self, opening: Event) -> None:
         body = self.text.text[opening.end : self.body_end(opening)]
+        self.charge(body)
         rows = [
             [(cell.text, self.text.place(opening.end + cell.offset)) for cell in row]
             for row in rows_of(body, opening.name)
@@ -206,7 +243,7 @@ class _Outliner:
 
 @lru_cache(maxsize=4096)
 def _as_prose(latex: str, display: bool) -> tuple[tuple[str, int], ...]:
-    """A formula as plain text, in pieces that start at a number. Algebra in a display is left out."""
+    """A formula as plain text, with the offset of each number. Displayed algebra is left out."""
     words = words_of(latex)
     texts = plain_words(word.text for word in words)
     joined = "".join(texts)

@@ -21,7 +21,10 @@ _SIGNS = {
 }
 _STYLED = re.compile(r"\\(?:math[a-z]+|text)\{(.*)\}")
 
-NUMBER = r"[-+]?(?:\d{1,3}(?:,000)+(?!\d)|\d+(?:\.\d+)?|\.\d+)(?:\*10\^\{[-+]?\d+\}|[eE][-+]\d+)?"
+NUMBER = (
+    r"[-+]?(?:\d{1,3}(?:[, ]000){1,2}(?!\d)|\d{1,20}(?:\.\d{1,60})?|\.\d{1,60})"
+    r"(?:\*10\^\{[-+]?\d{1,4}\}|[eE][-+]\d{1,4})?"
+)
 
 
 def plain_words(words: Iterable[str]) -> list[str]:
@@ -38,7 +41,7 @@ def as_figure(text: str) -> str:
     """The spelling that the judging rules read: 6.6e-15, 50000, SB."""
     text = re.sub(r"\*10\^\{([-+]?\d+)\}|E([-+]\d+)", r"e\1\2", text)
     text = re.sub(r"^S_\{?([A-Z])\}?$", r"S\1", text)
-    return re.sub(r"(?<=\d),(?=000)", "", text)
+    return re.sub(r"(?<=\d)[, ](?=000)", "", text)
 
 
 def as_share(text: str) -> str:

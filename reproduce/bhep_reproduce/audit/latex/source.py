@@ -3,9 +3,9 @@
 import codecs
 import gzip
 import io
-import lzma
 import posixpath
 import re
+import struct
 import tarfile
 import zipfile
 import zlib
@@ -18,7 +18,7 @@ from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.limits import MEBIBYTE, LimitExceeded, UnusableSource
 
 _MAIN_FILE = re.compile(rb"^[^%\n]*\\(?:documentclass|begin\s*\{document\})", re.MULTILINE)
-_DAMAGE = (OSError, EOFError, ValueError, OverflowError, RuntimeError, zlib.error, lzma.LZMAError)
+_DAMAGE = (OSError, EOFError, ValueError, OverflowError, RuntimeError, zlib.error, struct.error)
 _Members = dict[str, Callable[[], bytes]]
 
 

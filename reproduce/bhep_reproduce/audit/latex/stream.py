@@ -1,7 +1,7 @@
 """A file as a stream of TeX tokens, each with its line, from which macros take their arguments."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from bhep_reproduce.audit import limits
@@ -15,10 +15,11 @@ _TOKEN = re.compile(
       | \\verb\*?(?P<mark>[^A-Za-z\s*])[^\n]{0,500}?(?P=mark)
       | \\(?:url|href)\{[^{}\n]{0,500}\}
     )
-    | \\[A-Za-z]+(?:@[A-Za-z@]*)? | \\@[A-Za-z@]+ | \\. | \#+[1-9]? | \s+ | [{}\[\]*$=]
-    | [^\\%\#{}\[\]*$=\n]+""",
+    | \\[A-Za-z][A-Za-z@]{0,99} | \\@[A-Za-z@]{1,99} | \\. | \#{1,9}[1-9]? | \s{1,200}
+    | [{}\[\]*$=] | [^\\%\#{}\[\]*$=\n]{1,200}""",
     re.VERBOSE | re.DOTALL,
 )
+_LOOK_AHEAD = 200  # tokens
 
 
 class Place(NamedTuple):
@@ -97,13 +98,27 @@ class Stream:
             raise UnusableSource(f"{self.place}: the file ends inside a command")
         text, place = self.pending.pop()
         if len(text) > 1 and text[0] not in "\\#":
-            self.pending.append((text[1:], place))
+            rest = text[1:].lstrip()
+            blank = [(" ", place)] * text[1].isspace()
+            self.pending += [*[(rest, place)] * bool(rest), *blank]
             text = text[0]
         return text, place
 
     def argument(self) -> list[Token]:
         """A mandatory argument, without its braces."""
         return self.until("}") if self.skip("{") else [self.single()]
+
+    def brace_arguments(self, count: int, needs_braces: Callable[[str], bool]) -> None:
+        """Put braces around those of the next arguments that are one command and need them."""
+        position, depth = len(self.pending), 0
+        while count > 0 and position > max(len(self.pending) - _LOOK_AHEAD, 0):
+            position -= 1
+            text, place = self.pending[position]
+            depth += (text == "{") - (text == "}")
+            if depth == 0 and needs_braces(text):
+                self.pending[position : position + 1] = [("}", place), (text, place), ("{", place)]
+            if depth <= 0:
+                count -= 1 if text[0] == "\\" else len("".join(text.split()))
 
     def option(self) -> list[Token] | None:
         """An argument in square brackets, if there is one."""

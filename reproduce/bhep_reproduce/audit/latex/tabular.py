@@ -11,7 +11,8 @@ from bhep_reproduce.audit.maths.words import words_of
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\s*\[[^\]\n]{0,40}\])?"
 _LAYOUT = re.compile(
-    rf"""\\(?:top|mid|bottom)rule{_OPTION} | \\addlinespace{_OPTION} | \\(?:hline|end(?:first)?head)\b
+    rf"""\\(?:top|mid|bottom)rule{_OPTION} | \\addlinespace{_OPTION}
+    | \\(?:hline|end(?:first)?head)\b
     | \\(?:cmidrule|cline){_OPTION}(?:\([^()]{{0,40}}\))?\s*{_GROUP}
     | \\(?:rowcolor|cellcolor|caption|multirow\s*{_GROUP}){_OPTION}\s*{_GROUP}
     | \\(?:textbf|emph|underline|num|bfseries|itshape|bf|it|mathbf|centering)\b | \$ | \\[()]""",

@@ -195,9 +195,10 @@ class Algebra:
         """The symbol for the value of a function, or for a member of an indexed family."""
 
         def shown() -> Expr:
-            texts = [latex(self.shown({_PLAIN: argument})) for argument in arguments]
+            texts = [self.text({_PLAIN: argument}) for argument in arguments]
             if name == "inner":
-                return Symbol(rf"({texts[0]}^\top {texts[1]})")
+                is_square = texts[0] == texts[1]
+                return Symbol(rf"\|{texts[0]}\|^2" if is_square else r"{}^\top {}".format(*texts))
             if op == "call":
                 return Symbol(f"{name}({','.join(texts)})")
             return Symbol(f"{name}_{{{texts[0]}}}" if texts else name)
@@ -210,8 +211,11 @@ class Algebra:
         """A sum or an integral, term by term, with constant factors taken out."""
         ratios, bound = self.ratios, set(node.value.split())
         ends = tuple(self.flat(self.form(arg)) for arg in node.args[1:])
-        varies = lambda *parts: bool(ratios.depends_on(parts) & bound)  # noqa: E731
         terms = []
+
+        def varies(*parts: PolyElement) -> bool:
+            return bool(ratios.depends_on(parts) & bound)
+
         for powers, ratio in self.form(node.args[0]).items():
             top, bottom = ratios.reduced(ratio)
             moving = frozenset((b, k) for b, k in powers if varies(b, *k.polynomials()))
@@ -235,19 +239,25 @@ class Algebra:
                 return high - low + 1
 
         def shown() -> Expr:
-            texts = [latex(self.shown({_PLAIN: end})) for end in ends]
+            texts = [self.text({_PLAIN: end}) for end in ends]
             sign = r"\sum_{{{}={}}}^{{{}}}".format(*texts) if op == "sum" else r"\int"
-            return Symbol(f"[{sign} {latex(self.shown({powers: ratio}))}]")
+            return Symbol(f"[{sign} {self.text({powers: ratio})}]")
 
         inner = [Ratio(self.product_symbol(powers))] if powers else []
         parts = [part for each in (*ends, ratio, *inner) for part in each.polynomials()]
         return self.atom((op, ends, powers, ratio), parts, shown)
+
+    def text(self, form: Form) -> str:
+        text = latex(self.shown(form))
+        self.ratios.charge(20 * len(text))
+        return text
 
     def shown(self, form: Form) -> Expr:
         """The form with each term factored, for a reader."""
         ratios, terms = self.ratios, []
         for powers, ratio in form.items():
             top, bottom = ratios.reduced(ratio)
+            ratios.charge(1000 + 200 * len(top))
             if len(top) > _LONGEST_SHOWN:
                 raise OverBudget
             content, factors = ratios.factors(top) if top else (Fraction(0), {})

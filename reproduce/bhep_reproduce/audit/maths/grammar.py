@@ -21,7 +21,7 @@ from bhep_reproduce.audit.maths.words import Words, words_of
 def parse(words: Words) -> Node:
     """The tree of a formula, or Unreadable."""
     try:
-        tree: Any = _parser().parse(words)  # type: ignore[arg-type]
+        tree: Any = _parser().parse(words)
     except UnexpectedToken as error:
         raise _syntax_error(words, error) from None
     assert isinstance(tree, Node)

@@ -1,6 +1,7 @@
 """Two formulas are equal if the algebra says so, and differ if a point shows it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +9,6 @@ from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
 from bhep_reproduce.audit.maths.canonical import Algebra, Form
 from bhep_reproduce.audit.maths.numeric import POINTS, Point
-from bhep_reproduce.audit.maths.printing import latex
 from bhep_reproduce.audit.maths.ratios import OutOfGenerators, OverBudget
 from bhep_reproduce.audit.maths.tree import Node, add, negative
 
@@ -39,11 +39,9 @@ class Comparison:
 @lru_cache(maxsize=1024)
 def compare(printed: Node, derived: Node) -> Comparison:
     """Prove or disprove printed = derived, or raise Unreadable or LimitExceeded."""
-    try:
-        # This meets exponent towers before any algebra does.
+    # This meets exponent towers before any algebra does. A zero divisor may be this point's alone.
+    with suppress(ZeroDivisionError):
         Point(0, 15).value(printed)
-    except ZeroDivisionError:
-        pass  # perhaps only at this point
     try:
         algebra, difference = _difference(printed, derived)
         steps = algebra.ratios.steps
@@ -65,7 +63,7 @@ def factored_difference(printed: Node, derived: Node) -> str | None:
     """printed - derived as LaTeX, unless it is too long to be of use."""
     try:
         algebra, difference = _difference(printed, derived)
-        return latex(algebra.shown(difference)) if len(difference) <= 12 else None
+        return algebra.text(difference) if len(difference) <= 12 else None
     except (OverBudget, ZeroDivisionError, Unreadable, LimitExceeded):
         return None
 
@@ -94,8 +92,9 @@ def _witnesses(printed: Node, derived: Node) -> Iterator[Witness]:
             gap = theirs - ours
             if gap and mp.isfinite(gap) and abs(gap - mp.convert(rough)) < abs(gap) / 10**6:
                 shown = max(8, 3 + int(mp.log10(max(abs(ours), abs(theirs)) / abs(gap))))
-                values = (mp.nstr(mp.chop(v, abs(gap) / 10**20), shown) for v in (theirs, ours))
-                yield Witness(_described(fine.used), *values)
+                chopped = (mp.chop(value, abs(gap) / 10**20) for value in (theirs, ours))
+                values = (mp.nstr(value, shown).removesuffix(".0") for value in chopped)
+                yield Witness(_described(fine.settings()), *values)
 
 
 def _described(used: dict[str, str]) -> str:

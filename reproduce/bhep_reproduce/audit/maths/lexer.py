@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from lark import Token
 
@@ -37,6 +38,7 @@ _KINDS = {
 }
 _TRANSPOSES = (r"\top", "T", r"\mathrm{T}", r"\prime")
 _USUAL_ARGUMENTS = ("(", "d", ",", r"\beta", ")")
+_SCRIPTED = re.compile(r"\\(kappa|lambda)(?: [_^] \{ [^{}]+ \})+$")
 _PLAIN_DIFFERENTIALS = re.compile(r"(?:d(?:[stuvx])(?:_\{?\w\}?)?(?:\\cdots ?)?)+")
 
 
@@ -76,10 +78,8 @@ def _terminal(words: Words, index: int, open_bars: list[str]) -> tuple[str, str,
         return "NUMBER", word, index + 1
     if _is_filler(words, index):
         return "", word, index + 1
-    if words[max(index - 5, 0) : index - 2] == (r"\lambda", "_", "{") and _of_d_and_beta(
-        words, index
-    ):
-        return "", word, index + 5
+    if _is_usual_arguments(words, index):
+        return "", word, index + len(_USUAL_ARGUMENTS)
     if word in _KINDS:
         return _KINDS[word], word, index + 1
     if word == "d" and len(words) - index < 60 and _ends_integral(words, index):
@@ -88,18 +88,22 @@ def _terminal(words: Words, index: int, open_bars: list[str]) -> tuple[str, str,
 
 
 def _is_filler(words: Words, index: int) -> bool:
-    """The comma after a value in a cases environment, or a row break before the end of a grid."""
+    """Punctuation at either end of a grid's cell, or a row break before the end of the grid."""
     following = words[index + 1] if index + 1 < len(words) else ""
     ends_grid = following.startswith(r"\end{")
     if words[index] in (",", "."):
-        in_cases = r"\begin{cases}" in words[:index]
-        return in_cases and (ends_grid or following in ("&", "\\\\") or words[index - 1] == "&")
+        # Rows and columns are left only in grids.
+        return ends_grid or following in ("&", "\\\\") or words[index - 1] == "&"
     return words[index] == "\\\\" and ends_grid
 
 
-def _of_d_and_beta(words: Words, index: int) -> bool:
-    """The paper writes the arguments of an eigenvalue in the other order."""
-    return words[index : index + 5] in (_USUAL_ARGUMENTS, ("(", r"\beta", ",", "d", ")"))
+def _is_usual_arguments(words: Words, index: int) -> bool:
+    """(d, beta) after the scripts of a cumulant or an eigenvalue, which also takes (beta, d)."""
+    arguments = words[index : index + len(_USUAL_ARGUMENTS)]
+    if arguments not in (_USUAL_ARGUMENTS, ("(", r"\beta", ",", "d", ")")):
+        return False
+    owner = _SCRIPTED.search(" ".join(words[max(index - 14, 0) : index]))
+    return owner is not None and (arguments == _USUAL_ARGUMENTS or owner[1] == "lambda")
 
 
 def _ends_integral(words: Words, index: int) -> bool:
@@ -135,7 +139,7 @@ def _symbol(words: Words, index: int) -> tuple[str, str, int]:
     if name in symbols.OF_D_AND_BETA and bracket == "(":
         if words[end : end + 5] == _USUAL_ARGUMENTS:
             return "NAME", name, end + 5
-        if "," in words[end : (*words, ")").index(")", end)]:
+        if "," in takewhile(")".__ne__, words[end : end + 20]):
             return "FUNCTION", name, end
     if name in symbols.NAMES:
         return "NAME", name, end

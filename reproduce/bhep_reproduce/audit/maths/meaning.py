@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 
 from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
 from bhep_reproduce.audit.maths import shapes
 from bhep_reproduce.audit.maths.grammar import parse_latex
+from bhep_reproduce.audit.maths.symbols import OPERATORS
 from bhep_reproduce.audit.maths.tree import (
     ONE,
     Node,
@@ -23,11 +23,10 @@ from bhep_reproduce.audit.maths.tree import (
 )
 
 Q = tuple(Node("indexed", "q", (number(j),)) for j in range(1, 5))
-_HALF = Fraction(1, 2)
 _INDICES = ("j", "k", r"\ell")  # the names of bound indices, from the outermost sum inwards
 _LONGEST_SUM = 16
 _MOST_NODES = 30_000
-_OF_ONE_ARGUMENT = (r"\log", r"\arctan", r"\mathrm{arsinh}", r"\Gamma", r"\Phi")
+_OF_ONE_ARGUMENT = OPERATORS | {r"\Gamma", r"\Phi"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +76,7 @@ class _Interpreter:
         args = [self.of(arg) for arg in node.args]
         if node.op == "indexed":
             return self.indexed(node.value, args[0])
-        return self.call(node.value, args) if node.op == "call" else _operation(node, args)
+        return self.call(node.value, args) if node.op == "call" else shapes.operation(node, args)
 
     def name(self, name: str) -> Node:
         if name in self.bound:
@@ -101,7 +100,7 @@ class _Interpreter:
                 raise Unreadable(f"{name} takes {len(Q)} arguments, not {len(point)}")
             body = meaning_of_latex(self.scope.functions_of_q[name], self.scope)
             return body.replaced(dict(zip(Q, point, strict=True)))
-        if name in (*_OF_ONE_ARGUMENT, r"\exp") and len(args) != 1:
+        if name in _OF_ONE_ARGUMENT and len(args) != 1:
             raise Unreadable(f"{name} takes one argument")
         if name == "B" and len(args) == 2:
             gammas = (call(r"\Gamma", arg) for arg in args)
@@ -153,6 +152,9 @@ class _Interpreter:
 
     def big(self, sign: Node, factors: Sequence[Node]) -> Node:
         below, *above = sign.args
+        if below.value == r"\le \le" and not above:
+            low, indices, high = below.args
+            below, above = Node("relation", "=", (indices, low)), [high]
         if below.op != "relation" or len(below.args) != 2:
             raise Unreadable(f"the range of {sign.value} is not understood", sign.span[0])
         left, start = below.args[0], self.of(below.args[1])
@@ -161,10 +163,8 @@ class _Interpreter:
             members = self.members(names[0], below.value, start)
             terms = [self.with_bound(one, lambda: self.product(factors)) for one in members]
             return shapes.total(terms) if sign.value == r"\sum" else shapes.product(terms)
-        if (below.value, len(above)) not in (("=", 1), (r"\ge", 0)) or set(names) - {
-            "i",
-            *_INDICES,
-        }:
+        is_range = (below.value, len(above)) in (("=", 1), (r"\ge", 0))
+        if not is_range or not set(names) <= {"i", *_INDICES}:
             raise Unreadable(f"the range of {sign.value} is not understood", sign.span[0])
         end = self.of(above[0]) if above else symbol(r"\infty")
         return self.series(sign.value, names, start, end, factors)
@@ -191,12 +191,11 @@ class _Interpreter:
             return self.product(factors)
 
         def term(index: Node) -> Node:
-            inner = lambda: self.series(sign, names[1:], start, end, factors)  # noqa: E731
-            return self.with_bound({names[0]: index}, inner)
+            rest = partial(self.series, sign, names[1:], start, end, factors)
+            return self.with_bound({names[0]: index}, rest)
 
-        low, high = exact(start), exact(end)
-        if low in range(_LONGEST_SUM) and high in range(_LONGEST_SUM):
-            terms = [term(number(k)) for k in range(int(low or 0), int(high or 0) + 1)]
+        if (indices := _short_range(start, end)) is not None:
+            terms = [term(index) for index in indices]
             return shapes.total(terms) if sign == r"\sum" else shapes.product(terms)
         if self.open_sums == len(_INDICES):
             raise Unreadable(f"more than {len(_INDICES)} sums are nested")
@@ -218,12 +217,9 @@ class _Interpreter:
         if len(variables) == 3 and variables[1] == symbol(r"\cdots"):
             variables = _written_out(variables)
         families = " ".join(sorted({variable.value for variable in variables}))
-        measure = call("measure", *sorted(variables, key=repr))
-        return Node(
-            "integral",
-            families,
-            (self.product(factors[: marks[0]]), self.of(sign.args[0]), measure),
-        )
+        measure = call("measure", *sorted(variables, key=lambda variable: variable.digest))
+        integrand = self.product(factors[: marks[0]])
+        return Node("integral", families, (integrand, self.of(sign.args[0]), measure))
 
     def derivative(self, top: Node, bottom: Node) -> Node:
         """A partial derivative is a symbol, whose powers are the higher derivatives."""
@@ -253,53 +249,23 @@ class _Interpreter:
         return mul(shapes.product(factors[: marks[0]]).replaced(point), value)
 
 
-def _operation(node: Node, args: list[Node]) -> Node:
-    match node.op, args:
-        case "number", _:
-            return number(Fraction(node.value))
-        case "group", [inner]:
-            return inner
-        case "add", _:
-            return shapes.total(args)
-        case "neg", [inner]:
-            return shapes.product([number(-1), inner])
-        case "inverse", [inner]:
-            return power(inner, -1)
-        case "div", [top, bottom]:
-            return shapes.product([top, power(bottom, -1)])
-        case "root", [*degree, inner]:
-            return power(inner, power(degree[0], -1) if degree else _HALF)
-        case "factorial", [inner]:
-            return call(r"\Gamma", add(inner, ONE))
-        case "abs", [inner] if inner.op == "list":
-            return number(len(inner.args))
-        case "abs" | "norm", [inner] if node.op == "norm" or inner.op == "vector":
-            return power(shapes.inner(inner, inner), _HALF)
-        case "abs", [inner]:
-            return power(mul(inner, shapes.conjugate(inner)), _HALF)
-        case "angles", [pair] if pair.op == "list" and len(pair.args) == 2:
-            return shapes.inner(*pair.args)
-        case "matrix", _ if len({len(row.args) for row in args}) > 1:
-            raise Unreadable("the rows of the matrix differ in length", node.span[0])
-    return Node(node.op, node.value, tuple(args))
-
-
 def _flattened(node: Node) -> list[Node]:
     if node.op != "mul":
         return [node]
     return [factor for arg in node.args for factor in _flattened(arg)]
 
 
+def _short_range(start: Node, end: Node) -> list[Node] | None:
+    """The whole numbers from `start` to `end`, if both are small ones."""
+    low, high = exact(start), exact(end)
+    if low is None or high is None or not {low, high} <= set(range(_LONGEST_SUM)):
+        return None
+    return [number(k) for k in range(int(low), int(high) + 1)]
+
+
 def _written_out(variables: list[Node]) -> list[Node]:
     """dx_1 ... dx_4 as four variables, where the ends are numbers."""
     first, _, last = variables
-    low, high = (exact(end.args[0]) if end.args else None for end in (first, last))
-    if (
-        first.value != last.value
-        or low not in range(_LONGEST_SUM)
-        or high not in range(_LONGEST_SUM)
-    ):
-        return variables
-    return [
-        Node(first.op, first.value, (number(k),)) for k in range(int(low or 0), int(high or 0) + 1)
-    ]
+    is_family = first.value == last.value and len(first.args) == len(last.args) == 1
+    indices = _short_range(first.args[0], last.args[0]) if is_family else None
+    return [Node(first.op, first.value, (index,)) for index in indices] if indices else variables

@@ -13,15 +13,17 @@ from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
 from bhep_reproduce.audit.maths.symbols import LOWER_BOUNDS
 from bhep_reproduce.audit.maths.tree import SCALAR_OPERATIONS, Node
 
+# Plain values come first. The last ones are there for a difference that vanishes at plain values.
 _CHOSEN = {
-    "d": ("2", "3", "5", "1"),
-    r"\beta": ("0.7", "1.3", "0.4", "2.1"),
-    "r": ("4", "3", "6", "5"),
-    "n": ("3", "4", "2", "3"),
-    "j": ("1", "2", "3", "2"),
-    r"\infty": ("5", "6", "7", "8"),  # where an infinite sum is cut
+    "d": ("2", "3", "5", "1", "13", "29"),
+    r"\beta": ("0.7", "1.3", "0.4", "2.1", "0.8137", "0.29173"),
+    "r": ("4", "3", "6", "5", "11", "17"),
+    "n": ("3", "4", "2", "3", "5", "7"),
+    "j": ("1", "2", "3", "2", "1", "3"),
+    r"\infty": ("5", "6", "7", "8", "9", "10"),  # where an infinite sum is cut
 }
-POINTS = 4
+POINTS = len(_CHOSEN["d"])
+_LONGEST_SUM = 200
 _LARGEST_ARGUMENT = 10**6
 _MOST_VALUES = 50_000
 
@@ -43,6 +45,12 @@ class Point:
         self.used: dict[str, str] = {}
         self._values: dict[tuple[Node, tuple[tuple[str, int], ...]], Any] = {}
         self._indices: tuple[tuple[str, int], ...] = ()
+
+    def settings(self) -> dict[str, str]:
+        """The values used so far. If d or beta is among them, both are given."""
+        if self.used.keys() & {"d", r"\beta"}:
+            return {name: _CHOSEN[name][self.number] for name in ("d", r"\beta")} | self.used
+        return self.used
 
     def value(self, node: Node) -> Any:
         key = node, self._indices
@@ -67,7 +75,7 @@ class Point:
             return mp.fdot(*map(self._vector, node.args))
         values = [self.value(arg) for arg in node.args]
         if node.op == "add":
-            return sum(values, mp.zero)
+            return self._sum(values)
         if node.op == "mul":
             return mp.fprod(values)
         if node.op == "pow":
@@ -79,6 +87,16 @@ class Point:
             return self._function(node.value, values)
         name = self._label(node)
         return mp.mpf(self._made_up(name) if node.op == "arrow" else self._chosen(name))
+
+    def _sum(self, terms: list[Any]) -> Any:
+        """With noise as large as the rounding error may be.
+
+        Otherwise (1 + H) - H would be exactly 0 at every precision that is too low, and look right.
+        """
+        mp, largest = self.mp, max(map(abs, terms), default=0)
+        is_exact = largest < 2**30 and all(mp.isint(term) for term in terms)
+        noise = 0 if is_exact else largest * mp.eps * (2 + len(self._values) % 61 / 7)
+        return sum(terms, mp.zero) + noise
 
     def _symbol(self, name: str) -> Any:
         constants = {"e": self.mp.e, r"\pi": self.mp.pi, "i": self.mp.j}
@@ -106,7 +124,7 @@ class Point:
     def _power(self, base: Node, value: Any, exponent: Any) -> Any:
         is_exponential = base.op == "name" and base.value == "e"
         limit = _LARGEST_ARGUMENT if is_exponential else limits.EXPONENT
-        if abs(exponent) > limit * (1 if self.number == 0 else 10):
+        if abs(exponent) > limit * (1 if self.number == 0 else 100):
             raise LimitExceeded(f"an exponent is past the limit of {limit:,}")
         return self.mp.power(value, exponent)
 
@@ -120,7 +138,7 @@ class Point:
             r"\Phi": lambda x: mp.ncdf(x.real),
         }
         if name not in known:
-            self.used["functions"] = ""
+            self.used["integrals" if name == "measure" else "functions"] = ""
             texts = [mp.nstr(value, 12) for value in values]
             return mp.mpf(self._made_up(f"{name} {sorted(texts) if name == 'K' else texts}"))
         if name != r"\log" and values[0] and abs(mp.mag(values[0])) > 1000:
@@ -135,11 +153,11 @@ class Point:
     def _series(self, node: Node) -> Any:
         body, index, *ends = node.args
         low, high = (self.value(end) for end in ends)
-        if not all(self.mp.isint(end) and abs(end) <= limits.EXPONENT for end in (low, high)):
+        if not all(self.mp.isint(end) and abs(end) <= _LONGEST_SUM for end in (low, high)):
             raise Unreadable("the limits of a sum are not small whole numbers")
         outer, terms = self._indices, []
         for k in range(int(low.real), int(high.real) + 1):
             self._indices = (*outer, (index.value, k))
             terms.append(self.value(body))
         self._indices = outer
-        return sum(terms, self.mp.zero) if node.op == "sum" else self.mp.fprod(terms)
+        return self._sum(terms) if node.op == "sum" else self.mp.fprod(terms)

@@ -16,7 +16,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return rf"\{symbol.name}" if symbol.name in _GREEK else str(symbol.name)
 
     def _as_ordered_terms(self, expression: Expr, order: str | None = None) -> list[Expr]:
-        """As in the paper: rising powers of b and beta, else falling ones; a positive term first."""
+        """As in the paper: powers of b and beta rise, others fall, and a plus comes first."""
         is_series = any(symbol.name in ("b", "beta") for symbol in expression.free_symbols)
         terms = expression.as_ordered_terms(order="rev-grlex" if is_series else "grlex")
         first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])

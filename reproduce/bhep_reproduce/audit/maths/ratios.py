@@ -145,7 +145,7 @@ class Ratios:
         """Division can fill in every monomial in the factor's variables below the top's degree."""
         degree = max(map(sum, top), default=0)
         filled = (degree + 1) ** (sum(d > 0 for d in factor.degrees()) - 1)
-        return (len(top) + degree) * filled * (len(factor) + len(top) // 16)
+        return int((len(top) + degree) * filled * (len(factor) + len(top) // 16))
 
     def factors(self, polynomial: PolyElement) -> tuple[Fraction, dict[PolyElement, int]]:
         """A constant and primitive factors. One too large to split is kept whole, which is safe."""

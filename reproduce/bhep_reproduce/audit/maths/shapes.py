@@ -5,14 +5,59 @@ multiples of their inner products.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations, permutations, zip_longest
 
-from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
-from bhep_reproduce.audit.maths.tree import ONE, ZERO, Node, add, call, exact, mul, number, symbol
+from bhep_reproduce.audit.maths.tree import (
+    ONE,
+    ZERO,
+    Node,
+    add,
+    call,
+    exact,
+    mul,
+    number,
+    power,
+    symbol,
+)
 
 _SHAPES = ("vector", "list", "matrix", "transpose")
 _HIGHEST_DEGREE = 8
+_MOST_PRODUCTS = 200
+_HALF = Fraction(1, 2)
+
+
+def operation(node: Node, args: list[Node]) -> Node:
+    """The meaning of `node`, given the meanings of its arguments."""
+    match node.op, args:
+        case "number", _:
+            return number(Fraction(node.value))
+        case "group", [inner]:
+            return inner
+        case "add", _:
+            return total(args)
+        case "neg", [inner]:
+            return product([number(-1), inner])
+        case "inverse", [inner]:
+            return power(inner, -1)
+        case "div", [top, bottom]:
+            return product([top, power(bottom, -1)])
+        case "root", [*degree, inner]:
+            return power(inner, power(degree[0], -1) if degree else _HALF)
+        case "factorial", [inner]:
+            return call(r"\Gamma", add(inner, ONE))
+        case "abs", [inner] if inner.op == "list":
+            return number(len(inner.args))
+        case "abs" | "norm", [inner] if node.op == "norm" or inner.op == "vector":
+            return power(inner_product(inner, inner), _HALF)
+        case "abs", [inner]:
+            return power(mul(inner, conjugate(inner)), _HALF)
+        case "angles", [pair] if pair.op == "list" and len(pair.args) == 2:
+            return inner_product(*pair.args)
+        case "matrix", _ if len({len(row.args) for row in args}) > 1:
+            raise Unreadable("the rows of the matrix differ in length", node.span[0])
+    return Node(node.op, node.value, tuple(args))
 
 
 def vector(name: str, *index: Node) -> Node:
@@ -42,10 +87,12 @@ def product(factors: Sequence[Node]) -> Node:
             waiting = factor
         elif waiting.op == "transpose" and factor.op == "matrix":
             columns = zip(*(row.args for row in factor.args), strict=True)
-            entries = [inner(waiting.args[0], Node("list", args=column)) for column in columns]
+            entries = [
+                inner_product(waiting.args[0], Node("list", args=column)) for column in columns
+            ]
             waiting = Node("transpose", args=(Node("list", args=tuple(entries)),))
         elif waiting.op == "transpose":
-            scalars.append(inner(waiting.args[0], factor))
+            scalars.append(inner_product(waiting.args[0], factor))
             waiting = None
         else:
             raise Unreadable(f"a {waiting.op} is multiplied by a {factor.op}")
@@ -59,13 +106,13 @@ def product(factors: Sequence[Node]) -> Node:
     return Node("vector", args=tuple(parts))
 
 
-def inner(left: Node, right: Node) -> Node:
+def inner_product(left: Node, right: Node) -> Node:
     if left.op == right.op == "list" and len(left.args) == len(right.args):
         return add(*map(mul, left.args, right.args))
     if not left.op == right.op == "vector":
         raise Unreadable("a norm or an inner product is taken of something that is no vector")
-    if len(left.args) * len(right.args) > limits.EXPONENT:
-        raise LimitExceeded(f"an inner product is past the limit of {limits.EXPONENT} terms")
+    if len(left.args) * len(right.args) > _MOST_PRODUCTS:
+        raise LimitExceeded(f"an inner product is past the limit of {_MOST_PRODUCTS} terms")
     pairs = ((u.args, v.args) for u in left.args for v in right.args)
     return add(*(mul(a, b, call("inner", u, v)) for (a, u), (b, v) in pairs))
 

@@ -21,7 +21,7 @@ TROUBLES = {
 SAME = _spellings(
     {
         r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
-        r"\cdot": r"\times \cdotp · × ⋅",
+        r"\cdot": r"\times \cdotp \ast * · × ⋅",
         r"\cdots": r"\ldots \dots \dotsb \dotsc \dotsm …",
         r"\le": r"\leq \leqslant ≤",
         r"\ge": r"\geq \geqslant ≥",
@@ -60,6 +60,8 @@ SAME = _spellings(
         r"\arctan": r"\mathrm{arctan} \mathrm{atan}",
         r"\exp": r"\mathrm{exp}",
         r"\det": r"\mathrm{det}",
+        ":": r"\colon \vcentcolon",
+        "B": r"\mathrm{B}",
         "e": r"\mathrm{e}",
         "i": r"\mathrm{i}",
     }
@@ -87,7 +89,7 @@ SHOW_ARGUMENT = _commands(
 FONTS = _commands("mathrm mathcal mathbb mathbf")
 ACCENTS = _commands("widehat overline tilde widetilde")
 FONT_SWITCHES = {r"\rm": r"\mathrm", r"\sf": r"\mathrm", r"\cal": r"\mathcal", r"\bf": r"\mathbf"}
-CONNECTIVES = frozenset({"and", "where", "with", "for", "all", "if", "respectively"})
+CONNECTIVES = frozenset({"and", "where", "with", "for", "all", "every", "each", "if", "say"})
 
 GRIDS = frozenset({"pmatrix", "bmatrix", "matrix", "smallmatrix", "array", "cases", "dcases"})
 LAYOUTS = frozenset({"split", "aligned", "alignedat", "gathered", "multlined"})

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from hashlib import blake2b
 from math import prod
 
 from bhep_reproduce.audit import limits
@@ -11,27 +12,31 @@ from bhep_reproduce.audit.limits import LimitExceeded
 Span = tuple[int, int]  # of words, the end excluded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Node:
     """An operation on `args`. `value` holds a number's digits or a symbol's or function's name."""
 
     op: str
     value: str = ""
     args: tuple["Node", ...] = ()
-    span: Span = field(default=(0, 0), compare=False, repr=False)
-    depth: int = field(init=False, compare=False, repr=False)
-    digest: int = field(init=False, compare=False, repr=False)
+    span: Span = field(default=(0, 0), repr=False)
+    depth: int = field(init=False, repr=False)
+    digest: bytes = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         depth = 1 + max((arg.depth for arg in self.args), default=0)
         if depth > 3 * limits.NESTING:
             raise LimitExceeded(f"a formula is nested past the limit of {limits.NESTING} levels")
         object.__setattr__(self, "depth", depth)
-        object.__setattr__(self, "digest", hash((self.op, self.value, self.args)))
+        content = f"{self.op}\0{self.value}\0".encode() + b"".join(a.digest for a in self.args)
+        object.__setattr__(self, "digest", blake2b(content, digest_size=32).digest())
+
+    def __eq__(self, other: object) -> bool:
+        # Subtrees are shared, so comparing them one by one could take exponential time.
+        return isinstance(other, Node) and self.digest == other.digest
 
     def __hash__(self) -> int:
-        # Subtrees are shared, so hashing them afresh could take exponential time.
-        return self.digest
+        return hash(self.digest)
 
     def walk(self) -> Iterator["Node"]:
         """Each distinct subtree once, parents first."""

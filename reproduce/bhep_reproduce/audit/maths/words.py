@@ -15,7 +15,7 @@ from bhep_reproduce.audit.maths.spelling import BREAK, LOOSE_DIGIT, UNBALANCED
 
 Words = tuple[str, ...]
 
-_PIECE = re.compile(r"\s*(\\(?:begin|end)\s*\{[A-Za-z]+\*?\}|\\[A-Za-z]+|\\.|:\s*=|=:|\S)", re.S)
+_PIECE = re.compile(r"\s*(\\(?:begin|end)\s*\{[A-Za-z]+\*?\}|\\[A-Za-z]+|\\.|\S)", re.S)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
 _MORE_DIGITS = re.compile(r"(?:\s*[0-9]|(?:\\,|\{,\})(?=[0-9]{3}(?![0-9])))*")
 _DECIMALS = re.compile(r"\s*\.(?:\s*[0-9]|\\,(?=[0-9]))+")
@@ -24,6 +24,7 @@ _ROW_OPTION = re.compile(rf"\*?(?:\s*\[{_LENGTH}\s*\])?")
 _KERN = re.compile(_LENGTH)
 _STAR = re.compile(r"\*?")
 _OPTION = re.compile(r"(?:\s*\[[A-Za-z0-9]*\])?")
+_EQUATIONS = re.compile(r"(?:(?!\\end)[^=]){0,300}=")
 _DIGIT = re.compile(r"\.?[0-9]")
 
 
@@ -34,7 +35,12 @@ class Word(NamedTuple):
 
 def words_of(latex: str) -> list[Word]:
     """The words of a formula, each with its offset in `latex`."""
-    return _Reader(_CONTROL.sub("\ufffd", latex)).sequence("")
+    words = _Reader(_CONTROL.sub("\ufffd", latex)).sequence("")
+    pairs = pairwise(word for word in words if word.text != BREAK)
+    colons = {
+        w for a, b in pairs if {a.text, b.text} == {":", "="} for w in (a, b) if w.text == ":"
+    }
+    return [word for word in words if word not in colons]  # a definition is an equation
 
 
 def is_number(word: str) -> bool:
@@ -104,8 +110,7 @@ class _Reader:
         if self.count > limits.FORMULA_TOKENS:
             raise LimitExceeded(f"a formula is past the limit of {limits.FORMULA_TOKENS:,} tokens")
         text = "".join(raw.split()) if len(raw) > 2 else raw
-        text = "=" if text in (":=", "=:") else sp.SAME.get(text, text)
-        return Word(text, self.position - len(raw))
+        return Word(sp.SAME.get(text, text), self.position - len(raw))
 
     def sequence(self, end: str, grid: bool = False, font: str = "") -> list[Word]:
         """The words up to `end`. Only in a grid do rows and columns mean something."""
@@ -243,8 +248,9 @@ class _Reader:
             self.take(re.compile(r"(?:\[[tbc]\])?"))
         if name in ("array", "alignedat"):
             self.raw_argument()
-        words = self.sequence(rf"\end{{{name}}}", grid=name in sp.GRIDS)
-        if name in sp.LAYOUTS:
+        aligns = name == "array" and _EQUATIONS.match(self.latex, self.position)
+        words = self.sequence(rf"\end{{{name}}}", grid=name in sp.GRIDS and not aligns)
+        if name in sp.LAYOUTS or aligns:
             return words
         if name in sp.GRIDS:
             name = "cases" if "cases" in name else "pmatrix" if name[0] in "pb" else "matrix"

@@ -1,4 +1,4 @@
-"""Rewrites of one statement that keep its value: terms and factors moved, brackets multiplied out."""
+"""Rewrites that keep the value: terms and factors moved, brackets multiplied out."""
 
 from collections.abc import Callable, Sequence
 from random import Random

@@ -1,4 +1,4 @@
-"""Every change of one digit, sign, exponent or name in a checked formula or deterministic figure."""
+"""Changes of one digit, sign, exponent or name in the checked formulas and figures."""
 
 import re
 from collections.abc import Iterator

@@ -67,14 +67,18 @@ def run_study(source: Source, seed: int, sample: int | None, rewrites: int) -> S
 def fate_of(mutant: Mutant, paper: Paper, original: Reading) -> Fate:
     try:
         reading = read_source(paper.with_files({mutant.file: mutant.applied(paper).encode()}))
-        failures = audit(reading).failures
+        result = audit(reading)
     except UnusableSource:
         return "refused"
-    if any(f.place.file == mutant.file and f.place.line in mutant.lines for f in failures):
+    if any(f.place.file == mutant.file and f.place.line in mutant.lines for f in result.failures):
         return "caught"
-    if failures:
+    if result.failures:
         return "misplaced"
-    is_true = _loosens_a_bound(mutant, paper) or _has_same_values(reading, original)
+    # A mutant can hit on the value that an explained figure has under the complete spectrum.
+    corrects = len(result.with_verdicts("explained")) < len(
+        audit(original).with_verdicts("explained")
+    )
+    is_true = corrects or _loosens_a_bound(mutant, paper) or _has_same_values(reading, original)
     return "still true" if is_true else "missed"
 
 

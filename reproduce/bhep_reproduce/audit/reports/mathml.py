@@ -32,7 +32,7 @@ _SIGNS = {
 }
 _ACCENTS = {"widehat": "^", "overline": "¯", "tilde": "~", "widetilde": "~"}
 _STYLED = re.compile(r"\\([a-z]+)\{(.*)\}", re.DOTALL)
-_FENCES = {"pmatrix": "()", "cases": "{ "}
+_FENCES = {"pmatrix": ("(", ")"), "cases": ("{", "")}
 _TEXTS = get_default_latex_context_db()
 _LONGEST = 3000  # words
 _DEEPEST = 60
@@ -47,7 +47,7 @@ def mathml(words: Sequence[str], marked: tuple[int, int] | None = None) -> str:
     for element, breaks in _Writer(words, marked or (0, 0)).elements(0, len(words), outer=True):
         pieces += [""] * (breaks or not pieces)
         pieces[-1] += element
-    return " ".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces)
+    return "<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces)
 
 
 def mathml_of_latex(latex: str) -> str:
@@ -82,8 +82,7 @@ class _Writer:
 
     def mark(self, element: str, start: int, end: int) -> str:
         is_marked = start in self.marked and end - 1 in self.marked
-        is_inside = self.depth > 0 and start - 1 in self.marked and end in self.marked
-        return f'<mrow class="fault">{element}</mrow>' if is_marked and not is_inside else element
+        return f'<mrow class="fault">{element}</mrow>' if is_marked else element
 
     def argument(self, index: int) -> tuple[str, int]:
         if self.words[index : index + 1] != ["{"]:
@@ -111,7 +110,7 @@ class _Writer:
             tall = any(w in (r"\frac", *sp.BIG_OPERATORS) for w in self.words[index:closer])
             left, right = (_token(self.words[k], stretchy=tall) for k in (index, closer))
             return f"<mrow>{left}{self.row(index + 1, closer)}{right}</mrow>", closer + 1
-        return _token(word), index + 1
+        return _token(word, stretchy=outer and word in (*sp.OPENERS, *sp.CLOSERS)), index + 1
 
     def closer(self, index: int, end: int) -> int | None:
         depth = 0
@@ -146,7 +145,7 @@ class _Writer:
             if word.startswith(r"\end"):
                 break
             index = closing_brace(self.words, index) + 1 if word == "{" else index + 1
-        left, right = _FENCES.get(self.words[start][7:-1], "  ")
+        left, right = _FENCES.get(self.words[start][7:-1], ("", ""))
         table = "".join(f"<mtr>{row}</mtr>" for row in rows)
         return f"<mrow><mo>{left}</mo><mtable>{table}</mtable><mo>{right}</mo></mrow>", index + 1
 
@@ -158,7 +157,8 @@ def _token(word: str, stretchy: bool = False) -> str:
         return f"<mn>{word}</mn>"
     styled = _STYLED.fullmatch(word) if word not in _SIGNS else None
     if styled and styled[1] in _ACCENTS:
-        return f'<mover accent="true">{_token(styled[2])}<mo stretchy="false">{_ACCENTS[styled[1]]}</mo></mover>'
+        accent = f'<mo stretchy="false">{_ACCENTS[styled[1]]}</mo>'
+        return f'<mover accent="true">{_token(styled[2])}{accent}</mover>'
     if word in OPERATORS - set(_SIGNS) or word in (r"\max", r"\min"):
         return f'<mo lspace="0.15em" rspace="0.1em">{styled[2] if styled else word[1:]}</mo>'
     if styled:
@@ -166,7 +166,7 @@ def _token(word: str, stretchy: bool = False) -> str:
     text = escape(_SIGNS.get(word) or _character(word))
     if word in (*sp.OPENERS, *sp.CLOSERS, "|", r"\|", "/", r"\top", "!"):
         return f'<mo stretchy="{str(stretchy).lower()}" lspace="0" rspace="0">{text}</mo>'
-    if text.isalpha() or word in (r"\partial", r"\infty") or len(text) > 1 and text[0] == "\\":
+    if text.isalpha() or word in (r"\partial", r"\infty") or len(word) == len(text) > 1:
         return (
             f'<mi mathvariant="normal">{text}</mi>' if word[1:2].isupper() else f"<mi>{text}</mi>"
         )

@@ -16,12 +16,13 @@ _TITLES = {"tables": "Tables", "claims": "Figures in the text"}
 def page(audit: Audit) -> str:
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     title = f"Audit of {_text(audit.source)}"
+    tone = "failed" if audit.failures else "passed"
     parts = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>",
-        f'<p class="lead {"failed" if audit.failures else "passed"}">{headline(audit).capitalize()}.</p>',
+        f'<p class="lead {tone}">{headline(audit).capitalize()}.</p>',
         _counts(audit),
         *_cards("Needs attention", audit.with_verdicts("differs", "unreadable")),
         *_cards("Explained differences and notes", audit.with_verdicts("explained", "note")),
@@ -38,6 +39,10 @@ def _text(text: object) -> str:
     return escape(printable(str(text)))
 
 
+def _cells(texts: Iterable[object]) -> str:
+    return "".join(f"<td>{_text(text)}</td>" for text in texts)
+
+
 def _table(heads: Sequence[str], rows: Iterable[str]) -> str:
     top = "".join(f"<th>{head}</th>" for head in heads)
     body = "\n".join(rows)
@@ -47,7 +52,7 @@ def _table(heads: Sequence[str], rows: Iterable[str]) -> str:
 def _counts(audit: Audit) -> str:
     counts = Counter((finding.part, finding.verdict) for finding in audit.findings)
     rows = (
-        f"<tr><th>{part}</th>{''.join(f'<td>{counts[part, v] or chr(8211)}</td>' for v in VERDICTS)}</tr>"
+        f"<tr><th>{part}</th>{_cells(counts[part, verdict] or '–' for verdict in VERDICTS)}</tr>"
         for part in PARTS
         if any(counts[part, verdict] for verdict in VERDICTS)
     )
@@ -78,7 +83,7 @@ def _card(finding: Finding) -> str:
     )
     labels = {"term": "term at fault", "difference": "printed − derived", "values": "values"}
     evidence = "".join(
-        f"<dt>{labels[key]}</dt><dd>{_text(text) if key == 'values' else mathml_of_latex(text)}</dd>"
+        f"<dt>{labels[key]}</dt><dd>{(_text if key == 'values' else mathml_of_latex)(text)}</dd>"
         for key, text in finding.evidence.items()
     )
     return (
@@ -99,14 +104,15 @@ def _passed(findings: Sequence[Finding]) -> Iterator[str]:
         yield from [f"<h2>{title}: what agrees</h2>"] * bool(groups)
         for name, group in groups.items():
             table = _table(["line", "figure", "printed", "computed", "how"], map(_row, group))
-            yield f"<details><summary><code>{_text(name)}</code> ({len(group)})</summary>{table}</details>"
+            summary = f"<summary><code>{_text(name)}</code> ({len(group)})</summary>"
+            yield f"<details>{summary}{table}</details>"
 
 
 def _row(finding: Finding) -> str:
     cells = (finding.id.partition("/")[2], finding.printed, finding.computed)
     return (
         f'<tr><td class="place">{_text(finding.place)}</td>'
-        + "".join(f"<td>{_text(cell)}</td>" for cell in cells)
+        + _cells(cells)
         + f'<td class="how">{_text(finding.reason)}</td></tr>'
     )
 
