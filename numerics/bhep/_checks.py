@@ -1,6 +1,7 @@
 """Checks of scalar arguments, shared so that every entry point refuses in the same words."""
 
 import math
+import operator
 from collections.abc import Collection
 from numbers import Real
 
@@ -13,7 +14,7 @@ def whole_number(name: str, value: object, least: int = 1, most: int | None = No
     """`value` as an int, if it is a whole number in the given range."""
     if not (_is_number(value) and isinstance(value, Real) and _is_whole(value)):
         raise ValueError(f"{name} must be a whole number, not {value!r}")
-    number = math.floor(value)
+    number = operator.index(math.floor(value))
     if number < least:
         raise ValueError(f"{name} must be at least {least:,}, not {number:,}")
     if most is not None and number > most:

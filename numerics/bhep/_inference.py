@@ -2,48 +2,64 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
-import numpy as np
-
-from bhep import _monte_carlo
+from bhep._calibration import Choice, choose
 from bhep._checks import one_of, positive_number, probability, sample_size, whole_number
 from bhep._laws.base import Law, log_tail, upper_quantile
-from bhep._laws.null import LAW_METHODS, null_distribution
+from bhep._laws.null import LAW_METHODS, law_of
+from bhep._monte_carlo import MonteCarloTest, NullSample
 from bhep._pvalue import PValue
-from bhep._types import FloatArray, Seed, StatisticValue
+from bhep._simulation import MAX_VALUES, seed_sequence
+from bhep._types import Seed, StatisticValue
 
 METHODS = ("auto", "monte-carlo", *LAW_METHODS)
+DEFAULT_SEED = 1990
+
+# With one seed shared by all calls, the simulation's error never averages out. Four times the
+# default budget keeps the level inside its bands by four standard deviations.
+_SHARED_SEED_FACTOR = 4
+# Approximate laws are checked down to this p-value.
+_CHECKED_PVALUE = 0.001
 
 
 @dataclass(frozen=True)
 class NullModel:
+    """The null law of T by one method, with the reasons why it may not hold its level."""
+
     method: str
     notes: tuple[str, ...]
-    law: Law | None
-    sample: _monte_carlo.NullSample | None = None
-    n_resamples: int = 0
+    source: Law | MonteCarloTest
+    is_exact: bool
 
     @property
     def calibrated(self) -> bool:
         return not self.notes
 
+    @property
+    def law(self) -> Law | None:
+        return self.source if isinstance(self.source, Law) else None
+
     def pvalue(self, value: StatisticValue[float]) -> PValue:
-        if self.sample is not None:
-            return _monte_carlo.fixed_pvalue(self.sample, self.n_resamples, value)
-        assert self.law is not None
-        log_pvalue = float(log_tail(self.law, value))
-        return PValue(math.exp(log_pvalue), log_pvalue)
+        if isinstance(self.source, MonteCarloTest):
+            return self.source.pvalue(value)
+        log_pvalue = float(log_tail(self.source, value))
+        pvalue = math.exp(log_pvalue)
+        if self.is_exact or pvalue >= _CHECKED_PVALUE:
+            return PValue(pvalue, log_pvalue)
+        notes: tuple[str, ...] = ()
+        if log_pvalue == -math.inf and (end := self.source.support()[1]) < math.inf:
+            notes = (
+                f"the statistic lies past the end of the bounded {self.method} fit at {end:.6g}: "
+                "the true p-value is small but not 0, and the default method gives its size",
+            )
+        return PValue(pvalue, log_pvalue, kind="extrapolation", notes=notes)
 
     def critical_value(self, alpha: float) -> StatisticValue[float]:
         alpha = probability("alpha", alpha)
-        if self.sample is not None:
-            return _monte_carlo.critical_value(self.sample, self.n_resamples, alpha)
-        assert self.law is not None
-        return upper_quantile(self.law, alpha)
-
-    def null_values(self) -> StatisticValue[FloatArray]:
-        assert self.sample is not None
-        return self.sample.first(self.n_resamples)
+        if isinstance(self.source, MonteCarloTest):
+            return self.source.critical_value(alpha)
+        return upper_quantile(self.source, alpha)
 
 
 def null_model(
@@ -55,15 +71,32 @@ def null_model(
     n_resamples: int = 9999,
     rng: Seed = None,
 ) -> NullModel:
+    """The null model for samples of size n, or the limit law if n is None."""
     d = whole_number("d", d)
     beta = positive_number("beta", beta)
-    n_resamples = whole_number("n_resamples", n_resamples)
-    if one_of("method", method, METHODS) == "auto":
-        method = "spectral"
-    if method != "monte-carlo":
-        return NullModel(method, (), null_distribution(d, beta, method=method, n=n))
+    budget = whole_number("n_resamples", n_resamples, most=MAX_VALUES // _SHARED_SEED_FACTOR)
+    is_auto = one_of("method", method, METHODS) == "auto"
+    seed = None if rng is None else seed_sequence(rng)
+    if n is None:
+        choice = Choice("spectral" if is_auto else method)
+    else:
+        n = sample_size(n, d)
+        choice = choose(n, d, beta, method)
+
+    if choice.method != "monte-carlo":
+        is_exact = n is None and choice.method == "spectral"
+        return NullModel(choice.method, choice.notes, law_of(choice.method, d, beta, n), is_exact)
     if n is None:
         raise ValueError('method "monte-carlo" needs the sample size n')
-    seed = np.random.SeedSequence(np.random.default_rng(rng).integers(2**63, size=2).tolist())
-    sample = _monte_carlo.NullSample(sample_size(n, d), d, beta, seed)
-    return NullModel(method, (), None, sample, n_resamples)
+    if is_auto and seed is None:
+        sample, most = _default_sample(n, d, beta), _SHARED_SEED_FACTOR * (budget + 1) - 1
+    else:
+        sample, most = NullSample(n, d, beta, seed or seed_sequence(None)), budget
+    budget, most = min(budget, choice.most_samples), min(most, choice.most_samples)
+    test = MonteCarloTest(sample, budget, most, stops_early=is_auto)
+    return NullModel(choice.method, choice.notes, test, is_exact=True)
+
+
+@lru_cache(maxsize=32)
+def _default_sample(n: int, d: int, beta: float) -> NullSample:
+    return NullSample(n, d, beta, seed_sequence(DEFAULT_SEED))

@@ -31,6 +31,7 @@ _SPOILT_DIGITS = 8
 _SPARE_DIGITS = 30
 _MOST_DIGITS = 800
 
+Shares: TypeAlias = tuple[float, float, float]
 _Result = TypeVar("_Result")
 _WeightedSeries: TypeAlias = tuple[Decimal, Iterator[Estimate]]
 
@@ -107,11 +108,23 @@ def finite_shape(n: int, d: int, beta: float) -> Moments:
     return _with_enough_digits(_shape, 3, n, d, beta)
 
 
+def thinned_shape(n: int, d: int, beta: float, shares: Shares) -> Moments | None:
+    """Like `finite_shape`, with the k-th power of each pair term scaled by shares[k - 1].
+
+    This stands in for the statistic without its largest pair terms. None if no law has the
+    moments that result.
+    """
+    return _with_enough_digits(
+        lambda t: _shape(t) if t.variance > 0 else None, 3, n, d, beta, shares
+    )
+
+
 class _Statistic:
     """The moments of T at one n, d and beta, at the current decimal precision."""
 
-    def __init__(self, n: int, d: int, beta: float) -> None:
+    def __init__(self, n: int, d: int, beta: float, shares: Shares) -> None:
         self._n, a = Decimal(n), Decimal(d) / 2
+        self._shares = [Decimal(share) for share in shares]
         self._form = closed_form(self._n, a, Decimal(beta) ** 2)
         self._projection = RandomProjection(a, (self._n - 1) / 2)
         # Rank one needs no series. It cancels less than the variance, whose check covers it.
@@ -131,7 +144,8 @@ class _Statistic:
             if pattern.rows <= self._n:
                 eigenvalues = positive_eigenvalues(exponent_matrix(pattern, self._form, self._n))
                 series = self._projection.laplace_transform(eigenvalues)
-                yield coefficient(pattern, self._form, self._n), series
+                share = math.prod(self._shares[power - 1] for power in pattern.pair_powers)
+                yield share * coefficient(pattern, self._form, self._n), series
 
     def _central(self, order: int) -> list[_WeightedSeries]:
         """The terms of E (T - E T)^order."""
@@ -176,14 +190,19 @@ class _TooFewDigitsError(ArithmeticError):
 
 
 def _with_enough_digits(
-    result: Callable[[_Statistic], _Result], order: int, n: int, d: int, beta: float
+    result: Callable[[_Statistic], _Result],
+    order: int,
+    n: int,
+    d: int,
+    beta: float,
+    shares: Shares = (1.0, 1.0, 1.0),
 ) -> _Result:
     whole_number("d", d, most=_MOST_DIMENSIONS)
     digits = _SPARE_DIGITS + _expected_loss(order, n, beta)
     while digits <= _MOST_DIGITS:
         try:
             with decimal.localcontext(decimal_context(digits)):
-                return result(_Statistic(n, d, beta))
+                return result(_Statistic(n, d, beta, shares))
         except _TooFewDigitsError:
             digits += digits // 2
     raise ConvergenceError(

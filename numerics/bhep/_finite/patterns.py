@@ -57,6 +57,11 @@ class Pattern:
         """The number of distinct rows involved."""
         return len({row for summand in self.summands for row in summand})
 
+    @property
+    def pair_powers(self) -> list[int]:
+        """How often each distinct pair term occurs."""
+        return list(Counter(frozenset(s) for s in self.summands if len(s) == 2).values())
+
 
 def closed_form(n: Number, a: Number, b: Number) -> ClosedForm:
     """The statistic for a = d/2 and b = beta^2."""

@@ -98,7 +98,7 @@ class Law(ABC):
         generator = np.random.default_rng(random_state if rng is None else rng)
         values = np.empty(() if size is None else size)
         if values.size:
-            values.flat = self._rvs(values.size, generator)
+            values = self._rvs(values.size, generator).reshape(values.shape)
         return self._origin + values[()]
 
     def support(self) -> tuple[float, float]:

@@ -1,8 +1,10 @@
 """Choosing a null law by name."""
 
+import warnings
 from functools import lru_cache
 
 from bhep._checks import one_of, resolve_beta, sample_size, whole_number
+from bhep._errors import AccuracyWarning
 from bhep._laws.base import Law
 
 LIMIT_METHODS = ("spectral", "pearson", "johnson", "lognormal2", "lognormal3")
@@ -27,6 +29,11 @@ def null_distribution(
     n : int, optional
         Sample size. The limit laws use it for "hz" only.
 
+    Warns
+    -----
+    AccuracyWarning
+        If "finite" is asked for outside the range in which it was found calibrated.
+
     Examples
     --------
     >>> import bhep
@@ -37,18 +44,30 @@ def null_distribution(
     one_of("method", method, LAW_METHODS)
     if n is not None:
         n = sample_size(n, d)
-    return _build(method, d, resolve_beta(beta, n, d), n if method == "finite" else None)
+    beta = resolve_beta(beta, n, d)
+    law = law_of(method, d, beta, n)
+    if method == "finite" and n is not None:
+        from bhep._calibration import choose
+
+        for note in choose(n, d, beta, method).notes:
+            warnings.warn(note, AccuracyWarning, stacklevel=2)
+    return law
+
+
+def law_of(method: str, d: int, beta: float, n: int | None) -> Law:
+    """The law for arguments that are already checked, with no warning."""
+    # Imported on demand, here and below: each method has its own start-up cost.
+    if method != "finite":
+        return _build(method, d, beta)
+    from bhep._finite.law import finite_fit
+
+    if n is None:
+        raise ValueError('method "finite" needs the sample size n')
+    return finite_fit(n, d, beta).law
 
 
 @lru_cache(maxsize=256)
-def _build(method: str, d: int, beta: float, n: int | None) -> Law:
-    # Imported on demand: each method has its own start-up cost.
-    if method == "finite":
-        from bhep._finite.law import finite_law
-
-        if n is None:
-            raise ValueError('method "finite" needs the sample size n')
-        return finite_law(n, d, beta)
+def _build(method: str, d: int, beta: float) -> Law:
     if method == "spectral":
         from bhep._laws.spectral import spectral_law
 
