@@ -59,6 +59,7 @@ def test_a_new_row_is_computed():
     ("old", "new"),
     [
         ("tab:moments", "skewness"),
+        (ROW, ROW + r"\multicolumn{6}{l}{Higher dimensions}\\"),
         (
             ROW,
             r"\rowcolor{gray} 2 & 1.0 & \textbf{1.24129} & "

@@ -83,6 +83,7 @@ def test_a_wrong_formula_differs(old, new, id):
         (D0, r"D_0 = \Delta(0,0,0,0)", "appendix/D_0", "no side states"),
         (D0, r"D_0 = \Delta(0,0,0,0) \le g^4", "appendix/D_0", r"\le"),
         (D0, D0.replace("D_0", "D_5"), "appendix/D_0", "most like it"),
+        (r"$\Delta(q)^{-d/2}$", r"$\Delta(q)$", "appendix/G_alone", "most like it"),
         (A, r"a_\beta = a_\beta", "cumulants/a_beta", "no side states"),
         # True, since the two angles add up to a right angle, but beyond the algebra.
         (A, A + r"+\arctan d+\arctan(1/d)-\pi/2", "cumulants/a_beta", "no proof"),

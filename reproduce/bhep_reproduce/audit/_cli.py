@@ -60,6 +60,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _check_target(page: Path | None, paper: Path | None) -> None:
     try:
+        # The page takes the place of the name, so it would replace a link and not follow it.
+        if page is not None and page.is_symlink():
+            raise UnusableSource(f"--html needs a file name, and {page} is a link")
         if page is None or not page.exists():
             return
         is_paper = paper is not None and paper.exists() and page.samefile(paper)

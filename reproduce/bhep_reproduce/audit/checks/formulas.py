@@ -1,13 +1,12 @@
 """The findings on all formulas of a paper, and the displays that were left unchecked."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.checks.expectation import Expectation
-from bhep_reproduce.audit.checks.locating import Printed, claims, is_head, shortfall
+from bhep_reproduce.audit.checks.locating import Claims, Gap, Printed, claims, gaps, is_head
 from bhep_reproduce.audit.checks.statement import Outcome, outcome
 from bhep_reproduce.audit.findings import Finding, Mathematics, Unchecked
 from bhep_reproduce.audit.latex.document import Formula
@@ -35,7 +34,7 @@ class FormulaCheck:
 
 
 @cache
-def _published() -> dict[Printed, Expectation | None]:
+def _published() -> Claims:
     return claims(published_formulas())
 
 
@@ -49,8 +48,8 @@ def check_formulas(formulas: Sequence[Formula], figures: Collection[Place]) -> F
     taken = claims(formulas)
     if sum(owner is not None for owner in taken.values()) > limits.CHECKED_STATEMENTS:
         raise LimitExceeded(f"the paper is past the limit of {limits.CHECKED_STATEMENTS} equations")
-    gaps = list(shortfall(taken, _published()))
-    stand_ins = {nearest: expectation for expectation, _, nearest in gaps if nearest}
+    open_places = list(gaps(taken, _published()))
+    stand_ins = {gap.nearest: gap.expectation for gap in open_places if gap.nearest}
     taken.update(stand_ins)
     findings, steps = [], 0
     for printed, expectation in taken.items():
@@ -62,7 +61,7 @@ def check_formulas(formulas: Sequence[Formula], figures: Collection[Place]) -> F
                 raise LimitExceeded(
                     f"the formulas are past the limit of {limits.AUDIT_STEPS:,} steps"
                 )
-    findings += [_missing(e, place, taken) for e, place, nearest in gaps if nearest is None]
+    findings += [_missing(gap) for gap in open_places if gap.nearest is None]
     return _with_coverage(_with_provisos(findings), taken, figures)
 
 
@@ -113,33 +112,14 @@ def _finding(printed: Printed, expectation: Expectation, result: Outcome) -> Fin
     )
 
 
-def _missing(
-    expectation: Expectation, original: Printed, taken: dict[Printed, Expectation | None]
-) -> Finding:
-    """Placed after the last formula that comes before it in the published paper and is there."""
-    order = list(_published().items())
-    before = Counter(owner for _, owner in order[: order.index((original, expectation))] if owner)
-    seen: Counter[Expectation | None] = Counter()
-    place = Place(1)
-    for printed, owner in taken.items():
-        seen[owner] += 1
-        if owner is not None and seen[owner] <= before[owner]:
-            place = printed.place(-1)
+def _missing(gap: Gap) -> Finding:
+    id, shown = gap.expectation.id, gap.expectation.shown
     reason = "not found; in the published paper it comes after the formula on this line"
-    return Finding(
-        expectation.id,
-        "formulas",
-        place,
-        "unreadable",
-        "",
-        expectation.shown,
-        reason,
-        Mathematics(()),
-    )
+    return Finding(id, "formulas", gap.after, "unreadable", "", shown, reason, Mathematics(()))
 
 
 def _with_coverage(
-    findings: list[Finding], taken: dict[Printed, Expectation | None], figures: Collection[Place]
+    findings: list[Finding], taken: Claims, figures: Collection[Place]
 ) -> FormulaCheck:
     displayed = {printed: owner for printed, owner in taken.items() if printed.formula.display}
     checked = {p for p, owner in displayed.items() if owner or _holds_figure(p, figures)}

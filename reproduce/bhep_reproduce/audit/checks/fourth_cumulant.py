@@ -117,9 +117,7 @@ def generating_function_expectations() -> Iterator[Expectation]:
     )
     alone = r"^\\Delta\(q\)\^"
     power = functions[r"\mathcal{G}"]
-    yield Expectation(
-        "appendix/G_alone", "", power, scope, _GAUSSIAN, alone, relation="", required=False
-    )
+    yield Expectation("appendix/G_alone", "", power, scope, _GAUSSIAN, alone, relation="")
 
 
 def operator_expectations() -> Iterator[Expectation]:

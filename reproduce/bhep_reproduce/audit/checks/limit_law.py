@@ -108,8 +108,9 @@ def trace_expectations() -> Iterator[Expectation]:
         ("kappa_4_integral", r"\kappa_4", f"{fourth}{square}", r"\\int"),
         ("kappa_4_power_sum", r"\kappa_4", f"{fourth}{POWER_SUM % 4}", r"\\lambda|\{tr\}"),
     ):
-        yield Expectation(f"cumulants/{name}", head, derived, VECTORS, _CHI_SQUARE, pattern)
-    alone = r"^(?=.*2\^)(?=.*r).*!"
+        source = _CHI_SQUARE + ", with the trace as a cyclic integral" * ("integral" in name)
+        yield Expectation(f"cumulants/{name}", head, derived, VECTORS, source, pattern)
+    alone = r"^(?=.*2)(?=.*r).*!"
     yield Expectation("cumulants/factor", "", scale, VECTORS, _CHI_SQUARE, alone, relation="")
 
 

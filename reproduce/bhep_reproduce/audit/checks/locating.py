@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import lru_cache
+from itertools import takewhile
 
 from bhep_reproduce.audit.checks.catalogue import expectations
 from bhep_reproduce.audit.checks.expectation import Expectation
@@ -22,7 +23,8 @@ _FAMILIES = {"IV": r"\\nu", "VI": r"B\(p,q\)|p\+q|q\+p", "L3": r"s_3", "L2": r"s
 _INEQUALITIES = {"<", ">", r"\ge"}
 _LONGEST_HEAD = 25  # words
 _LONGEST_SEARCH = 2000  # characters
-_LEAST_LIKENESS = 0.7
+_ALIKE, _ALIKE_NEARBY = 0.7, 0.5  # shares of words in common
+_MOST_CANDIDATES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +38,12 @@ class Printed:
         return self.formula.place(self.statement, word)
 
 
-def claims(formulas: Sequence[Formula]) -> dict[Printed, Expectation | None]:
+Claims = dict[Printed, Expectation | None]
+
+
+def claims(formulas: Sequence[Formula]) -> Claims:
     """Every statement in the paper's order, with the expectation that takes it, if any."""
-    taken: dict[Printed, Expectation | None] = {}
+    taken: Claims = {}
     family = ""
     for formula in formulas:
         for statement in formula.statements:
@@ -88,13 +93,16 @@ def _fitting(words: Words, display: bool) -> tuple[tuple[Expectation, ...], str]
     return tuple(e for _, e in sorted(ranked, key=lambda pair: pair[0])), next(named, "")
 
 
-def shortfall(
-    taken: dict[Printed, Expectation | None], published: dict[Printed, Expectation | None]
-) -> Iterator[tuple[Expectation, Printed, Printed | None]]:
-    """For each published place without a counterpart: the statement most like it, if one is.
+@dataclass(frozen=True)
+class Gap:
+    """A published place that has no counterpart in the paper at hand."""
 
-    That statement is one which nothing took, or one more than its expectation should have.
-    """
+    expectation: Expectation
+    after: Place  # of the last formula before it that is there
+    nearest: Printed | None  # taken by nothing, or one too many for what took it
+
+
+def gaps(taken: Claims, published: Claims) -> Iterator[Gap]:
     have, want = Counter(taken.values()), Counter(published.values())
     known = {printed.statement.words for printed in published}
     spare = [
@@ -105,20 +113,36 @@ def shortfall(
     for expectation, count in want.items():
         if expectation is None or not expectation.required or have[expectation] >= count:
             continue
-        places = [printed for printed, owner in published.items() if owner is expectation]
+        originals = [printed for printed, owner in published.items() if owner is expectation]
         found = Counter(p.statement.words for p, owner in taken.items() if owner is expectation)
-        places.sort(key=lambda place: found[place.statement.words])
-        for place in places[: count - have[expectation]]:
-            nearest = _most_alike(place.statement.words, spare[:500])
+        originals.sort(key=lambda original: found[original.statement.words])
+        for original in originals[: count - have[expectation]]:
+            after, between = _surroundings(original, taken, published)
+            nearby = [printed for printed in spare if printed in between]
+            words = original.statement.words
+            nearest = _most_alike(words, spare, _ALIKE) or _most_alike(words, nearby, _ALIKE_NEARBY)
             spare = [printed for printed in spare if printed is not nearest]
-            yield expectation, place, nearest
+            yield Gap(expectation, after, nearest)
 
 
-def _most_alike(words: Words, candidates: Sequence[Printed]) -> Printed | None:
+def _surroundings(
+    original: Printed, taken: Claims, published: Claims
+) -> tuple[Place, set[Printed]]:
+    """The end of the last formula that should come earlier, and the statements up to the next."""
+    earlier = Counter(published[p] for p in takewhile(lambda p: p is not original, published))
+    order, last = list(taken.items()), -1
+    for position, (_, owner) in enumerate(order):
+        earlier[owner] -= 1
+        last = position if owner is not None and earlier[owner] >= 0 else last
+    between = {printed for printed, _ in takewhile(lambda pair: not pair[1], order[last + 1 :])}
+    return (order[last][0].place(-1) if last >= 0 else Place(1)), between
+
+
+def _most_alike(words: Words, candidates: Sequence[Printed], least: float) -> Printed | None:
     matcher = SequenceMatcher(b=words, autojunk=False)
     left = words[: words.index("=") + 1] if "=" in words else ()
-    best, likeness = None, _LEAST_LIKENESS
-    for candidate in candidates:
+    best, likeness = None, least
+    for candidate in candidates[:_MOST_CANDIDATES]:
         if best is None and left and candidate.statement.words[: len(left)] == left:
             best = candidate
         matcher.set_seq1(candidate.statement.words)

@@ -196,6 +196,8 @@ class _Reader:
         """The rows in the paper's order of columns. A blank key repeats the one above it."""
         above: _Row = ()
         for row in rows:
+            if row[0][0][:1].isalpha() and not any(text for text, _ in row[1:]):
+                continue  # a remark across the table
             if len(row) == len(layout.order):
                 row = [row[k] for k in layout.order]
                 blank = [

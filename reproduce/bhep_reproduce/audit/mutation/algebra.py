@@ -91,6 +91,8 @@ def _fraction_as_power(node: Node, side: Words, random: Random) -> list[str] | N
 def _square_as_product(node: Node, side: Words, random: Random) -> list[str] | None:
     if node.op != "pow" or node.args[1].value != "2" or not _commutes(node, side):
         return None
+    if r"\partial" in side:  # there the 2 is an order and no power
+        return None
     return ["(", *_product([_words(node.args[0], side)] * 2), ")"]
 
 
