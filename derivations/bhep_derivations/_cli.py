@@ -118,7 +118,7 @@ def _require_regular_file(path: Path) -> None:
 
 def _write(path: Path, text: str) -> None:
     try:
-        write_atomically(Path(os.path.realpath(path)), text)
+        write_atomically(path, text)
     except OSError as error:
         raise _UnusablePathError(f"cannot write {path}: {error.strerror}") from error
     print(f"Wrote {path}")

@@ -93,12 +93,12 @@ def test_the_page_never_replaces_the_paper(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs links")
-def test_the_page_never_replaces_a_link(tmp_path):
-    (tmp_path / "file").write_text("kept")
-    (tmp_path / "link").symlink_to(tmp_path / "file")
+def test_the_page_never_replaces_a_source_behind_a_link(tmp_path):
+    (tmp_path / "file.tex").write_text("kept")
+    (tmp_path / "link").symlink_to(tmp_path / "file.tex")
     assert main(["--html", str(tmp_path / "link")]) == 2
     assert (tmp_path / "link").is_symlink()
-    assert (tmp_path / "file").read_text() == "kept"
+    assert (tmp_path / "file.tex").read_text() == "kept"
 
 
 @pytest.mark.skipif(BROWSER is None, reason="Chromium is not on the PATH")

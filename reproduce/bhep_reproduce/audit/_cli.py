@@ -60,13 +60,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _check_target(page: Path | None, paper: Path | None) -> None:
     try:
-        # The page takes the place of the name, so it would replace a link and not follow it.
-        if page is not None and page.is_symlink():
-            raise UnusableSource(f"--html needs a file name, and {page} is a link")
         if page is None or not page.exists():
             return
         is_paper = paper is not None and paper.exists() and page.samefile(paper)
-        if is_paper or page.suffix == ".tex":
+        if is_paper or page.resolve().suffix == ".tex":
             raise UnusableSource(f"--html would overwrite the source file {page}")
         if not page.is_file():
             raise UnusableSource(f"--html needs a file name, and {page} is not a regular file")
