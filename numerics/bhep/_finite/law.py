@@ -65,10 +65,10 @@ def _fit_with_close_pairs(n: int, d: int, beta: float, moments: Moments, ratio: 
     law = pairs.law() if pairs is not None and pairs.scale > _LEAST_SCALE else None
     if pairs is not None and law is not None and law.stats("k") > 1:
         # The model needs pairs that are rare, and nearly independent of a bulk that has no sharp
-        # upper edge.
+        # upper edge. As d grows, close pairs share rows ever more often.
         rare = _pairs_stand_out(n, moments) or moments.skewness > 1.7
         soft_edge = pairs.bulk.skewness > (-0.42 if d <= 10 else -0.15)
-        return FiniteFit(law, rare and soft_edge and pairs.scale > 0.95)
+        return FiniteFit(law, rare and soft_edge and pairs.scale > 0.95 and d <= 60)
     # Pairs can add kurtosis that three moments do not see. Up to d = 4 they never add much.
     light_tail = d <= 4 or (law is not None and law.stats("k") < 0.3)
     fit = _three_moment_fit(d, beta, moments, ratio)
