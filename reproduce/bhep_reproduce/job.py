@@ -40,6 +40,8 @@ _LIMIT_TABLES = {
     "max_tail_errors": max_tail_errors.table,
     "full_grid_best": full_grid_best.table,
 }
+_ERROR_TABLES = ("tail_errors", "max_tail_errors", "full_grid_best")
+_DISCREPANCY_NOISE = 1e-14
 
 
 def reproduce(
@@ -87,13 +89,20 @@ def _limit_files(design: Design, parts: Sequence[str]) -> Files:
         if name in parts:
             files |= _table_files(name, table(design))
     if "tail_errors" in parts:
-        files["tail_errors_grid.csv"] = partial(write_csv, records=tail_errors.grid_records(design))
+        records = tail_errors.grid_records(design)
+        files["tail_errors_grid.csv"] = partial(write_csv, records=records, noise=limit.ERROR_NOISE)
         files["tail_errors.png"] = partial(
             write_figure, draw=plots.draw_tail_errors, data=plots.tail_error_data(design)
         )
     if "full_grid_best" in parts:
         files["full_grid_best.png"] = partial(
             write_figure, draw=plots.draw_grid, data=plots.grid_data(design)
+        )
+    if "claims" in parts:
+        files["spectral_discrepancies.csv"] = partial(
+            write_csv,
+            records=limit.discrepancy_records(design.pilot_cases),
+            noise=_DISCREPANCY_NOISE,
         )
     return files
 
@@ -109,8 +118,9 @@ def _study_files(study: Study) -> Files:
 
 
 def _table_files(name: str, table: layout.Table) -> Files:
+    noise = limit.ERROR_NOISE if name in _ERROR_TABLES else 0.0
     return {
-        f"{name}.csv": partial(write_csv, records=table.records),
+        f"{name}.csv": partial(write_csv, records=table.records, noise=noise),
         f"{name}.tex": partial(write_text, text=layout.latex(name, table)),
         f"{name}.md": partial(write_text, text=layout.markdown(name, table)),
     }

@@ -1,6 +1,7 @@
 """The deterministic results: fits to the limit law, and their errors in its upper tail."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -16,13 +17,20 @@ from bhep._laws.pearson import pearson_law
 from bhep._laws.spectral import spectral_law, truncated_law
 from bhep._spectrum import truncated_spectrum
 from bhep._types import StatisticValue
-from bhep_reproduce.design import BLOCK_SIZE, FOUR_MOMENT_METHODS, MAX_DEGREE, METHODS, TAIL_LEVELS
+from bhep_reproduce.design import (
+    BLOCK_SIZE,
+    FOUR_MOMENT_METHODS,
+    MAX_DEGREE,
+    METHODS,
+    TAIL_LEVELS,
+    Case,
+)
 
 # The limit law from the complete spectrum, or from the spectrum cut off as in the paper.
 Reference: TypeAlias = Literal["complete", "truncated"]
 
-# A relative error in a tail probability is right to about this many decimals.
-ERROR_DECIMALS = 12
+# Rounding can move a relative error in a tail probability by less than this.
+ERROR_NOISE = 1e-11
 _IMHOF_TOLERANCE = 1e-10
 
 _PARAMETERS = {
@@ -60,7 +68,7 @@ def tail_error(
 ) -> float:
     """The paper's R_alpha = P(T > q) / alpha - 1, with q the method's critical value."""
     log_level = log_tail(_reference(d, beta, reference), _critical_value(d, beta, alpha, method))
-    return round(math.expm1(log_level - math.log(alpha)), ERROR_DECIMALS)
+    return math.expm1(log_level - math.log(alpha))
 
 
 def max_tail_error(d: int, beta: float, method: str, reference: Reference = "complete") -> float:
@@ -86,7 +94,7 @@ def best_fit(d: int, beta: float, reference: Reference = "complete") -> BestFit:
     (error, method), (other, _) = sorted(
         (max_tail_error(d, beta, method, reference), method) for method in FOUR_MOMENT_METHODS
     )
-    return BestFit(method if other - error > 10 * 10.0**-ERROR_DECIMALS else None, error)
+    return BestFit(method if other - error > ERROR_NOISE else None, error)
 
 
 def confirm_by_imhof(d: int, beta: float) -> None:
@@ -115,6 +123,14 @@ def spectral_discrepancy(order: int, d: int, beta: float) -> float:
     power_sum = truncated_spectrum(d, beta, BLOCK_SIZE, MAX_DEGREE).power_sum(order)
     spectral = 2 ** (order - 1) * math.factorial(order - 1) * power_sum
     return float(abs(spectral / cumulant(order, d, beta) - 1))
+
+
+def discrepancy_records(cases: Iterable[Case]) -> list[dict[str, object]]:
+    """Those gaps for the first four cumulants."""
+    return [
+        {"d": d, "beta": beta, "order": order, "discrepancy": spectral_discrepancy(order, d, beta)}
+        for (d, beta), order in product(cases, range(1, 5))
+    ]
 
 
 @lru_cache(maxsize=256)

@@ -11,15 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bhep._files import write_atomically
+from bhep_reproduce.notation import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SIGNIFICANT_DIGITS = 12
 # Another CPU or BLAS can move a computed value by this much, and so its last digits.
 _RELATIVE_NOISE = 1e-10
-_ABSOLUTE_NOISE = 1e-11
-_NOISY_DECIMALS = 12
 
 
 def write_text(path: Path, text: str) -> None:
@@ -28,40 +26,41 @@ def write_text(path: Path, text: str) -> None:
         write_atomically(path, text)
 
 
-def write_csv(path: Path, records: Iterable[Mapping[str, object]]) -> None:
-    """Write records, unless the file already holds them up to floating-point noise."""
+def write_csv(path: Path, records: Iterable[Mapping[str, object]], noise: float = 0.0) -> None:
+    """Write records unrounded, unless the file already holds them up to floating-point noise.
+
+    `noise` is an absolute allowance, for values that are small differences of larger ones.
+    """
     rows = list(records)
     lines = [list(rows[0]), *([_field(value) for value in row.values()] for row in rows)]
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(lines)
-    if not _equal_up_to_noise(_existing(path).decode(errors="replace"), stream.getvalue()):
+    if not _equal_up_to_noise(_existing(path).decode(errors="replace"), stream.getvalue(), noise):
         write_atomically(path, stream.getvalue())
 
 
 def _field(value: object) -> str:
     # Adding zero turns -0.0, whose sign is noise, into 0.0.
-    return f"{value + 0.0:.{SIGNIFICANT_DIGITS}g}" if isinstance(value, float) else str(value)
+    return plain(float(value) + 0.0) if isinstance(value, float) else str(value)
 
 
-def _equal_up_to_noise(old: str, new: str) -> bool:
+def _equal_up_to_noise(old: str, new: str, noise: float) -> bool:
     old_rows, new_rows = ([line.split(",") for line in text.split("\n")] for text in (old, new))
     return list(map(len, old_rows)) == list(map(len, new_rows)) and all(
-        a == b or _close(a, b)
+        a == b or _close(a, b, noise)
         for old_row, new_row in zip(old_rows, new_rows, strict=True)
         for a, b in zip(old_row, new_row, strict=True)
     )
 
 
-def _close(old: str, new: str) -> bool:
+def _close(old: str, new: str, noise: float) -> bool:
     try:
         a, b = float(old), float(new)
     except ValueError:
         return False
     if old != _field(a) or (a.is_integer() and b.is_integer()):
         return False
-    # Tail errors come with a fixed number of decimals; other small values keep their digits.
-    fixed = all(round(value, _NOISY_DECIMALS) == value for value in (a, b))
-    return math.isclose(a, b, rel_tol=_RELATIVE_NOISE, abs_tol=_ABSOLUTE_NOISE * fixed)
+    return math.isclose(a, b, rel_tol=_RELATIVE_NOISE, abs_tol=noise)
 
 
 def write_figure(path: Path, draw: Callable[["Figure", Any], None], data: Any) -> None:

@@ -26,6 +26,7 @@ _RULES = f"""\
   level of {FAMILY_LEVEL:.0%}. So a count of noisy cells can agree without being equal. Our rates
   are shown ± one standard error, as Johnson/Pearson where the text does not single one out.
 - The spectral discrepancies are rounding noise. Only their size can be checked.
+  Ours are in [spectral_discrepancies.csv](spectral_discrepancies.csv).
 - Anything else **differs**, and the command exits 1.
 """
 

@@ -13,7 +13,6 @@ def draw_line(figure, data):
     ("old", "new", "kept"),
     [
         (2.12870123456, 2.12870123457, True),
-        (3.763e-9, 3.764e-9, True),
         (2.12870123456, 2.12870133456, False),
         (3.763e-9, 3.863e-9, False),
         (1.2345e-13, 1.3345e-13, False),
@@ -26,6 +25,19 @@ def test_a_csv_is_rewritten_unless_it_differs_by_noise(tmp_path, old, new, kept)
     write_csv(path, [{"value": old}])
     write_csv(path, [{"value": new}])
     assert path.read_text() == f"value\n{old if kept else new}\n"
+
+
+@pytest.mark.parametrize(("new", "kept"), [(3.764e-9, True), (3.863e-9, False)])
+def test_a_small_difference_may_have_absolute_noise(tmp_path, new, kept):
+    path = tmp_path / "table.csv"
+    write_csv(path, [{"value": 3.763e-9}], noise=1e-11)
+    write_csv(path, [{"value": new}], noise=1e-11)
+    assert path.read_text() == f"value\n{3.763e-9 if kept else new}\n"
+
+
+def test_a_csv_keeps_every_digit(tmp_path):
+    write_csv(tmp_path / "table.csv", [{"value": 0.1 + 0.2}])
+    assert (tmp_path / "table.csv").read_text() == "value\n0.30000000000000004\n"
 
 
 def test_a_plot_ignores_the_users_style_and_names_no_version(tmp_path):
