@@ -45,6 +45,9 @@ class LognormalMixture(Law):
         mean, sd, skewness, excess = self._standard_moments()
         super().__init__(Moments(centre + unit * mean, unit * sd, skewness, excess, origin))
 
+    def __repr__(self) -> str:
+        return f"<lognormal mixture: mean={self.mean():.7g}, sd={self.std():.7g}>"
+
     @_saturating
     def _standard_moments(self) -> tuple[float, float, float, float]:
         parts = self._parts
