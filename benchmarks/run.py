@@ -18,6 +18,8 @@ BENCHMARKS = {
     "study": ("kernels", "study"),
     "large": ("kernels", "large"),
     "laws": ("laws", "figures"),
+    "finite": ("usage", "finite"),
+    "command": ("usage", "command"),
     "cold": ("kernels", "cold"),
 }
 
