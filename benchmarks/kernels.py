@@ -34,7 +34,7 @@ def _statistic_code(n: int, d: int) -> str:
 
 def statistic() -> Iterator[Figure]:
     """The whole public call, on the same data as the peer and with the same answer."""
-    for n, d, target in (5000, 5, 40), (50, 5, 1), (50, 20, 1), (200, 100, 1), (1000, 100, 1):
+    for n, d, target in (5000, 5, 40), (50, 5, 1), (50, 20, 1), (110, 100, 1), (1000, 100, 1):
         x = _normal(n, d)
         if not math.isclose(_ours(x), _peer(x), rel_tol=1e-8):
             raise AssertionError(f"bhep and pingouin disagree at n = {n}, d = {d}")

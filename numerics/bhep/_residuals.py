@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bhep._checks import sample_size, whole_number
+from bhep._kernels.products import product
 from bhep._progress import progress
 from bhep._types import FloatArray
 from bhep._words import listed, quoted
@@ -26,8 +27,8 @@ _SINGLE_ROUNDING = 2.0**-23
 def scaled_residuals(x: FloatArray, names: Sequence[object] | None = None) -> FloatArray:
     """The rows S^(-1/2) (x_j - mean) of a finite n x d matrix, up to a rotation.
 
-    S is the covariance matrix with divisor n. No sum goes through BLAS, whose rounding depends on
-    its number of threads.
+    S is the covariance matrix with divisor n. No sum is shared among threads of BLAS, whose number
+    would change its rounding.
     """
     n, d = x.shape
     sample_size(n, whole_number("the number of columns", d, most=MAX_DIMENSION))
@@ -51,7 +52,7 @@ def _by_cholesky(columns: FloatArray, sizes: FloatArray) -> FloatArray | None:
     d, n = columns.shape
     centred = _centred(columns)
     # Elimination turns [X'X, X', sizes] into [R, Q', R^-T sizes], where X = QR.
-    rows = np.concatenate([np.einsum("jn,kn->jk", centred, centred), centred, np.diag(sizes)], 1)
+    rows = np.concatenate([product(centred, centred.T), centred, np.diag(sizes)], 1)
     floors = np.square(sizes / _MOST_CHOLESKY_CONDITION).tolist()
     for k, floor in enumerate(floors):
         nonzero = slice(k, d + n + k + 1)
@@ -67,8 +68,8 @@ def _by_cholesky(columns: FloatArray, sizes: FloatArray) -> FloatArray | None:
     if not condition < _MOST_CHOLESKY_CONDITION:
         return None
     if condition**2 > 8 * d:  # Q'Q is off by eps condition^2; one Newton step squares that.
-        excess = np.einsum("jn,kn->jk", units, units) - np.eye(d)
-        units -= np.einsum("jk,kn->jn", excess / 2, units)
+        excess = product(units, units.T) - np.eye(d)
+        units -= product(excess / 2, units)
     return units
 
 

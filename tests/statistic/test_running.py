@@ -50,7 +50,7 @@ def test_calls_from_several_threads():
 def test_small_samples_load_no_compiler_and_ignore_blas_threads():
     code = """
 import sys, bhep, numpy as np
-for shape in (50, 4), (400, 100), (1000, 2):
+for shape in (50, 4), (110, 100), (400, 100), (1000, 2):
     for offset in 0, 1e8:
         print(bhep.statistic(np.random.default_rng(0).random(shape) + offset, 0.1).hex())
 assert not {"numba", "scipy"} & set(sys.modules)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from bhep._kernels.formula import Formula
+from bhep._kernels.products import product
 from bhep._types import FloatArray
 
 _BAND = 64
@@ -24,7 +25,7 @@ def naive_sums(y: FloatArray, form: Formula) -> tuple[float, float, float]:
         stop = min(start + _BAND, len(y))
         band, earlier = columns[:, start:stop], columns[:, :stop]
         if by_products:
-            squares = np.einsum("kj,kn->jn", -2 * band, earlier)
+            squares = product(-2 * band.T, earlier)
             squares += norms[start:stop, None] + norms[:stop]
         else:
             squares = sum(np.square(u[:, None] - v) for u, v in zip(band, earlier, strict=True))
