@@ -28,7 +28,9 @@ def naive_sums(y: FloatArray, form: Formula) -> tuple[float, float, float]:
             squares = product(-2 * band.T, earlier)
             squares += norms[start:stop, None] + norms[:stop]
         else:
-            squares = sum(np.square(u[:, None] - v) for u, v in zip(band, earlier, strict=True))
+            squares = np.zeros((stop - start, stop))
+            for u, v in zip(band, earlier, strict=True):
+                squares += np.square(u[:, None] - v)
         within = squares[:, start:][_BELOW_DIAGONAL[: stop - start, : stop - start]]
         pairs.append(term(form.b / 2 * within).sum())
         if start:
