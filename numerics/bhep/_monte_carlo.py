@@ -43,7 +43,7 @@ class NullSample:
 
 @dataclass(frozen=True)
 class MonteCarloTest:
-    """A test on `budget` samples, fewer if it `stops_early`, and up to `most` on a close call."""
+    """A test on `budget` samples. If it `stops_early`, on fewer, but on `most` for a close call."""
 
     sample: NullSample
     budget: int
@@ -53,7 +53,7 @@ class MonteCarloTest:
     def pvalue(self, value: StatisticValue[float]) -> PValue:
         found = self._sequential(value) if self.stops_early else self._fixed(value, self.budget)
         low, high = _CLOSE_CALL
-        if self.most > self.budget and found.kind != "bound" and low < found.pvalue < high:
+        if self.stops_early and found.kind != "bound" and low < found.pvalue < high:
             # Kept within the range, so that the p-value never rises with the statistic.
             refined = self._fixed(value, self.most).pvalue
             found = _estimate(min(max(refined, low), high), self.most)

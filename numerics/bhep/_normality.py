@@ -48,6 +48,8 @@ def normality_test(
         return NaN.
     n_resamples : int
         The number B of Monte Carlo samples. The p-value is (exceedances + 1) / (B + 1).
+        "auto" stops sooner where the p-value is plainly large; without `rng` it draws four times
+        as many where the decision is close.
     rng : seed or numpy.random.Generator, optional
         Without it "monte-carlo" draws a fresh seed, and "auto" uses a fixed one.
 

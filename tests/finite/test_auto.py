@@ -84,6 +84,13 @@ def test_a_plainly_large_pvalue_stops_early_at_the_200th_exceedance():
     assert (reached.sum(), reached[-1], result.pvalue) == (200, True, 200 / result.n_resamples)
 
 
+def test_a_close_call_with_the_users_seed_takes_the_whole_budget():
+    value = null_model(*HARD).critical_value(0.05)
+    auto, full = (null_model(*HARD, method=m, rng=5).pvalue(value) for m in ("auto", "monte-carlo"))
+    assert auto == full
+    assert auto.n_resamples == 9_999
+
+
 def test_stopping_early_keeps_the_level_exact():
     rng = np.random.default_rng(0)
     tests = (MonteCarloTest(Listed(rng.random(199)), 199, 199, True) for _ in range(6_000))
