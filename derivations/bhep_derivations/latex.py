@@ -16,6 +16,7 @@ _PREAMBLE = r"""% Written by bhep-derive.
 \usepackage[a4paper,margin=2.2cm]{geometry}
 \usepackage{amsmath,longtable}
 \setcounter{MaxMatrixCols}{12}
+\setcounter{LTchunksize}{200}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{1.5ex}
 \newcommand{\formula}[1]{{\raggedright\leftskip=2em\hangindent=2em\lineskiplimit=5pt\lineskip=5pt
@@ -108,7 +109,8 @@ def _step(step: Step) -> str:
     if isinstance(step, Table):
         header, *rows = (" & ".join(map(_prose, row)) + r" \\" for row in (step.header, *step.rows))
         begin = rf"\begin{{longtable}}{{{'l' * len(step.header)}}}"
-        return "\n".join([begin, header, r"\hline\endhead", *rows, r"\end{longtable}"])
+        # A repeated head would be set apart from the rows, and line up only on a second run.
+        return "\n".join([begin, header, r"\hline", *rows, r"\end{longtable}"])
     layout = Layout(_TEX, step.as_written)
     if isinstance(step.right, ImmutableMatrix):
         rows = [" & ".join(map(layout, row)) for row in step.right.tolist()]
