@@ -8,7 +8,7 @@ from importlib.resources import files
 from itertools import product
 
 import numpy as np
-from measuring import Figure, duration, fresh_process, seconds, speed_up
+from measuring import Figure, duration, fresh_process, seconds, side_by_side, speed_up
 
 import bhep
 from bhep._inference import null_model
@@ -27,8 +27,8 @@ def finite() -> Iterator[Figure]:
     by_law = [cell for cell in _CELLS if null_model(*cell).law is not None]
     n, d, beta = max(by_law, key=first.__getitem__)
     sample = f"numpy.random.default_rng(0).standard_normal(({n}, {d}))"
-    taken, _ = fresh_process(f"import bhep, numpy; bhep.normality_test({sample}, {beta})")
-    floor, _ = fresh_process("import numpy")
+    codes = f"import bhep, numpy; bhep.normality_test({sample}, {beta})", "import numpy"
+    taken, floor = side_by_side(*(partial(fresh_process, code) for code in codes))
     detail = f"{duration(floor)} of it to start Python and NumPy"
     yield Figure("new process: first `normality_test`", taken, " s", at_most=1, detail=detail)
 

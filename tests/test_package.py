@@ -48,7 +48,9 @@ def test_a_small_test_loads_nothing_heavy():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "bhep._normality" in loaded
-    assert not {"sympy", "pandas", "matplotlib", "numba", "finufft", "scipy.stats"} & set(loaded)
+    assert not {"sympy", "pandas", "matplotlib", "numba", "scipy.special", "scipy.stats"} & set(
+        loaded
+    )
 
 
 def imported_packages(source):

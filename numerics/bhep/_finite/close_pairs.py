@@ -9,8 +9,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # Loads scipy.special, which is slow to import, on first use.
 from numpy.polynomial.legendre import leggauss
-from scipy.special import betaincinv, betaln
 
 from bhep._finite.mixture import Components, LognormalMixture
 from bhep._finite.moments import thinned_shape
@@ -72,7 +72,9 @@ def _before(values: FloatArray) -> FloatArray:
 def close_pairs(n: int, d: int, beta: float, whole: Moments) -> ClosePairs | None:
     """Split T, whose moments are `whole`; None if its close pairs cannot be told from the bulk."""
     a = d / 2
-    threshold = math.log(betaincinv(a, (n - 1) / 2 - a, CLOSE_PAIRS / math.comb(n, 2)))
+    threshold = math.log(
+        scipy.special.betaincinv(a, (n - 1) / 2 - a, CLOSE_PAIRS / math.comb(n, 2))
+    )
     fine = threshold - _FINE_STEP / a * np.arange(_FINE_BANDS + 1)
     coarse = np.arange(fine[-1], math.log(_SATURATED / (n * beta**2)) - 1 / a, -1 / a)[1:]
     close = _log_sums(n, d, beta, np.r_[fine, coarse])
@@ -96,7 +98,7 @@ def _log_sums(n: int, d: int, beta: float, edges: FloatArray) -> FloatArray:
     nodes, weights = leggauss(_NODES)
     half_width = (edges[:-1] - edges[1:])[:, None] / 2
     t = edges[1:, None] + half_width * (1 + nodes)
-    log_density = a * t + (rest - 1) * np.log1p(-np.exp(t)) - betaln(a, rest)
+    log_density = a * t + (rest - 1) * np.log1p(-np.exp(t)) - scipy.special.betaln(a, rest)
     log_pairs = math.log(math.comb(n, 2)) + log_density + np.log(half_width * weights)
     log_x = math.log(2 / n) - n * beta**2 * np.exp(t)
     return np.array([np.logaddexp.reduce(log_pairs + k * log_x, axis=1) for k in range(4)])

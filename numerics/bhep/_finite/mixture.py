@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # Loads scipy.special, which is slow to import, on first use.
 from numpy.typing import NDArray
-from scipy.special import log_ndtr
 
 from bhep._laws.base import Law
 from bhep._laws.lognormal import lognormal_excess, lognormal_variation
@@ -100,10 +100,14 @@ class LognormalMixture(Law):
         return np.exp(self._log_sum(log_density, y))
 
     def _logcdf(self, y: FloatArray) -> FloatArray:
-        return np.minimum(self._log_sum(lambda ratio: log_ndtr(self._score(ratio)), y), 0.0)
+        return np.minimum(
+            self._log_sum(lambda ratio: scipy.special.log_ndtr(self._score(ratio)), y), 0.0
+        )
 
     def _logsf(self, y: FloatArray) -> FloatArray:
-        return np.minimum(self._log_sum(lambda ratio: log_ndtr(-self._score(ratio)), y), 0.0)
+        return np.minimum(
+            self._log_sum(lambda ratio: scipy.special.log_ndtr(-self._score(ratio)), y), 0.0
+        )
 
     @_saturating
     def _cdf(self, y: FloatArray) -> FloatArray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri
+import scipy  # Loads scipy.special, which is slow to import, on first use.
 
 from bhep._laws.base import Law
 from bhep._laws.coordinates import Coordinate, Linear
@@ -40,10 +40,10 @@ class NormalBell:
 
     def log_tail(self, t: FloatArray, upper: bool) -> FloatArray:
         z = (t - self.mean) / self.sd
-        return log_ndtr(-z if upper else z)
+        return scipy.special.log_ndtr(-z if upper else z)
 
     def quantile(self, p: FloatArray, upper: bool) -> FloatArray:
-        return self.mean + (-self.sd if upper else self.sd) * ndtri(p)
+        return self.mean + (-self.sd if upper else self.sd) * scipy.special.ndtri(p)
 
 
 class FittedLaw(Law):

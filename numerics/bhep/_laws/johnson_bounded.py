@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+import scipy  # Loads scipy.special, which is slow to import, on first use.
 
 from bhep._errors import ConvergenceError
 from bhep._laws.lognormal import lognormal_excess, lognormal_variation
@@ -43,7 +43,7 @@ def logit_normal_moments(shift: float, sigma: float) -> LogitNormalMoments:
     """The moments of X, for shift >= 0."""
     if sigma > 1:
         logits, weights = _steep_rule(shift, sigma)
-        mean, sd, skewness, gap = _weighted_moments(expit(logits), weights)
+        mean, sd, skewness, gap = _weighted_moments(scipy.special.expit(logits), weights)
         return LogitNormalMoments(mean, sd, skewness, gap, math.log((1 - mean) / mean) - shift)
     # X = median + unit * v, with v close to Z for small sigma.
     median = 1 / (1 + math.exp(shift))
