@@ -31,7 +31,7 @@ def available_cores() -> int:
 def in_order(
     function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int | None
 ) -> Iterator[_Result]:
-    """Like `map`, on up to `workers` threads that live only as long as the iteration.
+    """Like `map`, on up to `workers` threads: the caller's, and others that end with the iteration.
 
     Few tasks are under way at a time, so memory stays bounded and Ctrl-C waits for those only.
     """
@@ -40,14 +40,27 @@ def in_order(
     if len(first) < 2:
         yield from map(function, chain(first, remaining))
         return
-    pool = ThreadPoolExecutor(len(first), thread_name_prefix="bhep")
-    pending: deque[Future[_Result]] = deque()
+    pool = ThreadPoolExecutor(len(first) - 1, thread_name_prefix="bhep")
+    pending: deque[tuple[_Task, Future[_Result]]] = deque()
     try:
         for task in chain(first, remaining):
-            pending.append(pool.submit(function, task))
+            pending.append((task, pool.submit(function, task)))
             if len(pending) > 4 * len(first):
-                yield pending.popleft().result()
+                yield _oldest_result(function, pending)
         while pending:
-            yield pending.popleft().result()
+            yield _oldest_result(function, pending)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _oldest_result(
+    function: Callable[[_Task], _Result], pending: deque[tuple[_Task, Future[_Result]]]
+) -> _Result:
+    """Instead of sleeping until it is ready, take over tasks that no thread has started."""
+    for place, (task, future) in enumerate(list(pending)):
+        if pending[0][1].done():
+            break
+        if future.cancel():
+            pending[place] = task, (taken := Future[_Result]())
+            taken.set_result(function(task))
+    return pending.popleft()[1].result()
