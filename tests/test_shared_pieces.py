@@ -1,5 +1,7 @@
 import math
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +33,18 @@ def test_a_bad_beta_is_refused_by_name(value):
 def test_a_bad_level_is_refused(value):
     with pytest.raises(ValueError, match="between 0 and 1"):
         _checks.probability("alpha", value)
+
+
+def test_results_ignore_the_default_decimal_context():
+    fussy = "c = decimal.DefaultContext; c.traps[decimal.Inexact] = True; c.rounding = 'ROUND_UP'"
+    calls = "bhep.normality_test([k**1.5 for k in range(30)]).pvalue, bhep.cumulant(4, 2, 0.1)"
+    plain, disturbed = (
+        subprocess.check_output(
+            [sys.executable, "-c", f"import bhep, decimal\n{s}\nprint({calls})"]
+        )
+        for s in ("", fussy)
+    )
+    assert plain == disturbed
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(tmp_path, monkeypatch):

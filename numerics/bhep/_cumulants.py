@@ -11,14 +11,8 @@ import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from decimal import (
-    MAX_EMAX,
-    MIN_EMIN,
-    ROUND_HALF_EVEN,
     Context,
     Decimal,
-    DivisionByZero,
-    InvalidOperation,
-    Overflow,
     Underflow,
     localcontext,
 )
@@ -28,6 +22,7 @@ from typing import TYPE_CHECKING, overload
 
 from bhep._checks import whole_number
 from bhep._cumulant_formulas import TERMS, Formula
+from bhep._decimals import decimal_context
 from bhep._errors import ConvergenceError
 from bhep._exact_beta import exact_beta
 from bhep._types import Moments
@@ -163,9 +158,10 @@ def _class_value(formula: Formula, d: int, b: Decimal) -> Decimal:
 
 
 def _precision(digits: int) -> AbstractContextManager[Context]:
-    """A context that takes nothing from the caller's decimal settings."""
-    traps = [DivisionByZero, InvalidOperation, Overflow, Underflow]
-    return localcontext(Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 1, 0, [], traps))
+    """A context in which underflow is an error too, as it would void the rounding bound."""
+    context = decimal_context(digits)
+    context.traps[Underflow] = True
+    return localcontext(context)
 
 
 def _as_mpf(value: Decimal, digits: int) -> "mpf":

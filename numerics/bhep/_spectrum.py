@@ -6,7 +6,7 @@ The BHEP kernel keeps them but in three sectors. Nothing here uses the closed-fo
 
 import math
 from dataclasses import dataclass
-from decimal import Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from itertools import accumulate, repeat
 from operator import mul
 from typing import Self
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bhep._checks import positive_number, probability, whole_number
+from bhep._decimals import decimal_context
 from bhep._spectrum_sectors import sector_eigenvalues
 from bhep._types import FloatArray
 
@@ -203,7 +204,7 @@ def _scaled_levels(d: int, beta: float, degree: int) -> tuple[FloatArray, int]:
 
     In doubles, the rounding error of B would grow N-fold.
     """
-    with localcontext(Context(prec=34, Emin=-999_999, Emax=999_999, traps=[])):
+    with localcontext(decimal_context(34)):
         b = Decimal(beta) ** 2
         ratio = 2 * b / (1 + 2 * b + (1 + 4 * b).sqrt())
         first = (1 - ratio) ** d

@@ -10,9 +10,9 @@ import mpmath
 import numpy as np
 import pytest
 
+from bhep._decimals import decimal_context
 from bhep._finite.eigenvalues import positive_eigenvalues
 from bhep._finite.kummer import kummer
-from bhep._finite.moments import decimal_context
 from bhep._finite.patterns import closed_form, coefficient, exponent_matrix, patterns
 from bhep._finite.projection import RandomProjection
 from bhep_derivations.finite_sample_series import laplace_transform

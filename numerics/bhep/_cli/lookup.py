@@ -3,10 +3,11 @@
 import math
 import re
 from argparse import Namespace
-from decimal import Context, Decimal
+from decimal import Decimal
 
 from bhep._checks import resolve_beta, sample_size
 from bhep._cli.output import note, print_json, print_table
+from bhep._decimals import decimal_context
 from bhep._inference import NullModel, null_model
 from bhep._result import is_near_one, pvalue_text
 from bhep._types import StatisticValue
@@ -15,7 +16,7 @@ from bhep._words import counted, quoted
 _DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 _DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?"
 _STATISTIC = re.compile(rf"(?P<total>\+?{_DIGITS})|1(?P<excess>[+-]{_DIGITS})", re.ASCII)
-_EXACT = Context(prec=400)  # Holds 1 plus any double.
+_EXACT = decimal_context(400)  # Holds 1 plus any double.
 _KINDS = {
     "bound": "the p-value is a Monte Carlo bound: no simulated statistic reached T",
     "extrapolation": "the p-value is an extrapolation: it lies beyond where its law was checked",

@@ -15,6 +15,7 @@ from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
 from bhep._checks import resolve_beta, sample_size, whole_number
+from bhep._decimals import decimal_context
 from bhep._errors import ConvergenceError
 from bhep._finite.eigenvalues import positive_eigenvalues
 from bhep._finite.patterns import closed_form, coefficient, exponent_matrix, patterns
@@ -218,18 +219,6 @@ def _expected_loss(order: int, n: int, beta: float) -> int:
     """
     scale = math.log10(beta)
     return math.ceil(order * math.log10(n) + max(-6 * order * scale, 2 * scale))
-
-
-def decimal_context(digits: int) -> decimal.Context:
-    """A context that owes nothing to the caller's settings, and does not underflow."""
-    return decimal.Context(
-        prec=digits,
-        rounding=decimal.ROUND_HALF_EVEN,
-        Emin=decimal.MIN_EMIN,
-        Emax=decimal.MAX_EMAX,
-        clamp=0,
-        traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
-    )
 
 
 def _total(terms: list[_WeightedSeries], tolerance: Callable[[Decimal], Decimal]) -> Decimal:

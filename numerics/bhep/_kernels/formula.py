@@ -14,11 +14,12 @@ what R leaves out depend on the data only through Q = sum_j |Y_j|^4:
 
 import math
 from dataclasses import dataclass
-from decimal import Context, Decimal, localcontext
+from decimal import Decimal, localcontext
 from functools import lru_cache
 
 import numpy as np
 
+from bhep._decimals import decimal_context
 from bhep._types import FloatArray, StatisticValue
 
 # Beyond these T underflows, or sees the rounding of the residuals.
@@ -76,7 +77,7 @@ def formula(n: int, d: int, beta: float) -> Formula:
     # R is about (b (d + 4))^3 / 6 on average. Where that gains little, E can be shared across beta.
     reduced = rate * (d + 4) < (1 if headroom < 1 else 0.2)
     lost_digits = max(0, math.ceil(-3 * math.log10(rate)))
-    with localcontext(Context(prec=30 + lost_digits)):
+    with localcontext(decimal_context(30 + lost_digits)):
         b = Decimal(rate)
         c = b / (1 + b)
         a = (1 + b).sqrt() ** -d
