@@ -6,8 +6,8 @@ from statistics import fmean
 
 from bhep_reproduce.output.typesetting import markdown_table
 from bhep_reproduce.studies.power import published
-from bhep_reproduce.studies.power.alternatives import ALTERNATIVES, PLANTED_ROWS
-from bhep_reproduce.studies.power.cells import judging_cells
+from bhep_reproduce.studies.power.alternatives import PLANTED_ROWS
+from bhep_reproduce.studies.power.cells import JUDGING, judging_cells
 from bhep_reproduce.studies.power.our_power import DIRECT_SAMPLES, ROTATIONS
 from bhep_reproduce.studies.power.rival_power import MIN_POWER
 from bhep_reproduce.studies.power.study import OURS, Record, Results
@@ -57,7 +57,7 @@ def page(results: Results, verdicts: str, run: str) -> str:
     shapes = tuple(dict.fromkeys((record["n"], record["d"]) for record in power))
     left_out = len(judging_cells(shapes)) - len(power)
     behind, far_behind = (sum(gain(record) < -margin for record in power) for margin in (0, 0.1))
-    definitions = [[a.name, a.kind, a.definition] for a in ALTERNATIVES + PLANTED_ROWS]
+    definitions = [[a.name, a.kind, a.definition] for a in JUDGING + PLANTED_ROWS]
     return f"""{TITLE}
 
 Written by `bhep-reproduce --only power`. {run}

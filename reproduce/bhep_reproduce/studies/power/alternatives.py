@@ -95,7 +95,7 @@ def _cell_errors(rng: Generator, size: Size, s: float) -> FloatArray:
     return np.asarray(normal(rng, size) * scale / math.sqrt(0.97 + 0.03 * (1 + 30 * s) ** 2))
 
 
-def _in_first_column(draw: Draw) -> Draw:
+def in_first_column(draw: Draw) -> Draw:
     def mixed(rng: Generator, size: Size, s: float) -> FloatArray:
         x = normal(rng, size)
         x[..., :1] = draw(rng, by_row(size), s)
@@ -104,7 +104,7 @@ def _in_first_column(draw: Draw) -> Draw:
     return mixed
 
 
-def _factor_model(factor: Draw, errors: Draw) -> Draw:
+def factor_model(factor: Draw, errors: Draw) -> Draw:
     return lambda rng, size, s: (
         math.sqrt(CORRELATION) * factor(rng, by_row(size), s)
         + math.sqrt(1 - CORRELATION) * errors(rng, size, s)
@@ -210,16 +210,16 @@ ALTERNATIVES = (
                 min_d=2),
     Alternative("gamma columns", SKEWNESS, "independent gamma with skewness 4s", _gamma),
     Alternative("skewed factor", SKEWNESS, "one gamma factor plus normal errors",
-                _factor_model(_gamma, normal), correlated=True, min_d=2),
+                factor_model(_gamma, normal), correlated=True, min_d=2),
     Alternative("skewed errors", SKEWNESS, "one normal factor plus gamma errors",
-                _factor_model(normal, _gamma), correlated=True, min_d=2),
+                factor_model(normal, _gamma), correlated=True, min_d=2),
     Alternative("floor", SKEWNESS, "normal columns, the lowest 40s% raised to a floor", _floor),
     Alternative("counts", SKEWNESS, "independent Poisson with mean 1.5/s²", _poisson),
     Alternative("two clusters", CLUSTERS, "equal clusters, 12s apart in the first column",
-                _in_first_column(_two_clusters)),
+                in_first_column(_two_clusters)),
     Alternative("unequal clusters", CLUSTERS,
                 "one factor with clusters of 25% and 75%, 12s apart, plus normal errors",
-                _factor_model(lambda rng, size, s: _two_clusters(rng, size, s, 0.25), normal),
+                factor_model(lambda rng, size, s: _two_clusters(rng, size, s, 0.25), normal),
                 correlated=True),
     Alternative("three clusters", CLUSTERS, "on a circle of radius 10s in the first two columns",
                 _three_clusters, min_d=2),
@@ -230,15 +230,15 @@ ALTERNATIVES = (
     Alternative("one far row", OUTLIERS, "one row lies 40s further out", _far_rows,
                 spherical=True),
     Alternative("shifted rows", OUTLIERS, "5% of the rows are shifted by 30s in the first column",
-                _in_first_column(_shifted_rows)),
+                in_first_column(_shifted_rows)),
     Alternative("cell errors", OUTLIERS, "each value has a 3% chance of a factor 1 + 30s",
                 _cell_errors, min_d=2),
     Alternative("one skewed column", ONE_COLUMN, "one gamma column among normal ones",
-                _in_first_column(_gamma), min_d=2),
+                in_first_column(_gamma), min_d=2),
     Alternative("one heavy column", ONE_COLUMN, "one t column among normal ones",
-                _in_first_column(_t), min_d=2),
+                in_first_column(_t), min_d=2),
     Alternative("one short column", ONE_COLUMN, "one beta column among normal ones",
-                _in_first_column(_beta), min_d=2),
+                in_first_column(_beta), min_d=2),
     Alternative("shared magnitude", MARGINS,
                 "random signs; magnitudes from a Gaussian copula with correlation 0.99s",
                 _shared_magnitude, min_d=2),
@@ -267,7 +267,7 @@ PLANTED_ROWS = (
 # The null distribution for the alternatives that are, and are not, correlated.
 NULLS = {
     False: Alternative("normal", "", "", normal),
-    True: Alternative("correlated normal", "", "", _factor_model(normal, normal), correlated=True),
+    True: Alternative("correlated normal", "", "", factor_model(normal, normal), correlated=True),
 }
 
 

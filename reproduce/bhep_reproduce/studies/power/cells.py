@@ -17,6 +17,9 @@ from bhep_reproduce.studies.power.alternatives import (
     covariance,
     rotate,
 )
+from bhep_reproduce.studies.power.held_out import HELD_OUT
+
+JUDGING = ALTERNATIVES + HELD_OUT
 
 # Rows and columns. They span n from 20 to 500, d from 1 to 100, and n/d from 2.4 to 67.
 SHAPES = (
@@ -32,8 +35,7 @@ SHAPES = (
 )
 
 _BY_NAME = {
-    each.name: each
-    for each in (*ALTERNATIVES, *PLANTED_ROWS, *NULLS.values(), *published.ALTERNATIVES)
+    each.name: each for each in (*JUDGING, *PLANTED_ROWS, *NULLS.values(), *published.ALTERNATIVES)
 }
 # A batch has about this many pairs of rows, which stay in the cache. It fixes a seed's samples.
 _BATCH_PAIRS = 2**17
@@ -88,7 +90,7 @@ def judging_cells(shapes: tuple[tuple[int, int], ...]) -> list[Cell]:
     """Every alternative in every shape that it fits, and rotated too where that changes it."""
     return [
         Cell(each.name, n, d, rotated)
-        for each in ALTERNATIVES
+        for each in JUDGING
         for n, d in shapes
         for rotated in ((False,) if each.spherical or d == 1 else (False, True))
         if d >= each.min_d

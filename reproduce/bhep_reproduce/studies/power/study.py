@@ -47,7 +47,7 @@ class PowerStudy:
         cells = judging_cells(SHAPES)
         with_plants = [Cell(name, *shape) for name in planted.PLANTS for shape in planted.SHAPES]
         counts = {
-            cell: 1000 if cell.work <= _MAX_SMALL_WORK else 400 for cell in cells + with_plants
+            cell: 2000 if cell.work <= _MAX_SMALL_WORK else 800 for cell in cells + with_plants
         }
         rivals = rival_power("rivals", self._sized(counts), self.seed, self.options)
         counts = dict.fromkeys(published_cells(published.SHAPES), 2000)

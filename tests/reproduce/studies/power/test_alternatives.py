@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bhep_reproduce.studies.power.alternatives import ALTERNATIVES, MARGINS, covariance, rotate
-from bhep_reproduce.studies.power.cells import SHAPES, Cell, judging_cells
+from bhep_reproduce.studies.power.alternatives import MARGINS, covariance, rotate
+from bhep_reproduce.studies.power.cells import JUDGING, SHAPES, Cell, judging_cells
 from bhep_reproduce.studies.power.rival_power import TARGET_POWER, find_strength
 from bhep_reproduce.studies.power.rivals import Samples, mardia_skewness, shapiro_wilk
 
@@ -20,14 +20,14 @@ def test_the_cells_cover_what_is_promised():
     assert (min(c.d for c in cells), max(c.d for c in cells)) == (1, 100)
 
 
-@pytest.mark.parametrize("alternative", ALTERNATIVES, ids=lambda each: each.name)
+@pytest.mark.parametrize("alternative", JUDGING, ids=lambda each: each.name)
 def test_the_covariance_is_the_one_that_the_size_is_corrected_for(alternative):
     for rotated in False, True:
         found = np.cov(rows(Cell(alternative.name, 40, 5, rotated), 0.4).T)
         assert found / found.diagonal().mean() == pytest.approx(covariance(alternative, 5), abs=0.1)
 
 
-@pytest.mark.parametrize("alternative", ALTERNATIVES, ids=lambda each: each.name)
+@pytest.mark.parametrize("alternative", JUDGING, ids=lambda each: each.name)
 def test_the_margins_are_normal_when_weak_or_said_to_be(alternative):
     x = rows(Cell(alternative.name, 40, 3), 1.0 if alternative.kind == MARGINS else 1e-4, 200)
     assert stats.kstest(stats.zscore(x), "norm").statistic.max() < 0.02
