@@ -10,6 +10,7 @@ import pytest
 import bhep
 from bhep._statistic.backends import paths
 from bhep._statistic.backends.compiled import polynomials
+from bhep._statistic.backends.compiled.elementary import QUICK_ROUNDINGS
 from bhep._statistic.backends.formula import log_sd_bound
 from bhep._statistic.backends.threads import silent
 from bhep._statistic.residuals import scaled_residuals
@@ -21,6 +22,14 @@ IN_NUMPY, COMPILED = ALL_PAIRS = [
     partial(paths.all_pairs_values, compiled=c) for c in (False, True)
 ]
 NEAR_LINEAR = [partial(paths.near_linear_values, compiled=c) for c in (False, True)]
+
+
+def one_at_a_time(y, betas, *arguments):
+    """A single beta has a compiled loop of its own."""
+    return [COMPILED(y, [beta], *arguments)[0] for beta in betas]
+
+
+ALL_PAIRS.append(one_at_a_time)
 
 
 def rows_of(kind, d, count):
@@ -73,6 +82,8 @@ def test_many_correlated_and_badly_scaled_columns(n, correlation):
     found = statistic_values(scaled_residuals(x), betas)
     for k, wanted in enumerate(extended_statistic(x, betas)):
         assert error_share(found.total[k], found.excess[k], wanted, 80, betas[k]) < 0.1
+    alone = statistic_value(scaled_residuals(x), betas[-1])
+    assert error_share(alone.total, alone.excess, wanted, 80, betas[-1]) < 0.1
 
 
 def test_far_outlier_costs_the_pairs_no_digits_at_small_beta():
@@ -122,6 +133,15 @@ def test_bound_for_the_null_standard_deviation(d, beta):
     sd = null_sd(d, beta)
     assert float(sd**2) == pytest.approx(bhep.cumulant(2, d, beta), rel=1e-12, abs=0)
     assert 0.3 < mp.exp(log_sd_bound(d, beta**2)) / sd < 1 + 1e-12
+
+
+@pytest.mark.parametrize("steps", [1, 16])
+def test_the_quick_exponential_loses_no_more_than_it_says(steps):
+    highest_first = polynomials.power_of_two(steps, saved=1)[::-1]
+    errors = (
+        abs(mp.polyval(highest_first, f) / 2 ** (f / steps) - 1) for f in mp.linspace(-0.5, 0.5, 60)
+    )
+    assert max(errors) < (QUICK_ROUNDINGS - 3) * 2**-52
 
 
 @pytest.mark.parametrize(

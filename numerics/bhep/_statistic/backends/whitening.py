@@ -24,6 +24,8 @@ _MIN_VARIANCE = 1e-200  # A smaller one may have lost terms to underflow.
 # One pass is off by eps condition^2 in Cholesky's method, and by eps condition in Gram-Schmidt.
 # Up to these squared conditions for each column, that is a few rounding errors.
 _MAX_CHOLESKY_INFLATION, _MAX_GRAM_SCHMIDT_INFLATION = 8, 500
+# A covariance this near the identity is whitened by one step of Newton's, which leaves the square.
+_MAX_NEWTON_EXCESS = 1e-9
 _MAX_COMPILED_PRODUCTS = 2e9  # Gram-Schmidt has one thread, and Ctrl-C waits for it.
 _MIN_REPORTED_PRODUCTS = 1e8  # Fewer are done before a progress bar would appear.
 _WITH_MEAN = np.repeat([1.0, 0.0], PACK // 2)  # Half of the random rows measure each condition.
@@ -55,7 +57,10 @@ def _by_cholesky(x: FloatArray, workers: int | None, advance: Advance) -> FloatA
     if (precisions * variances).sum() <= _MAX_CHOLESKY_INFLATION * d:
         advance(2)
         return rows[:, 1:]
-    whitening = inverse_factor(gram_matrix(rows, workers, advance) / n)
+    covariance = gram_matrix(rows, workers, advance) / n
+    excess = np.tril(covariance.T) - np.diag((1 + covariance.diagonal()) / 2)
+    is_near = squared_norms(excess.ravel()) < _MAX_NEWTON_EXCESS**2
+    whitening = np.eye(d + 1) - excess if is_near else inverse_factor(covariance)
     if not squared_norms(whitening.T).max() < 2:  # The first pass understated the condition.
         raise np.linalg.LinAlgError
     return transformed(rows, whitening, workers, advance)[:, 1:]

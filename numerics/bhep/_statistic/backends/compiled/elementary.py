@@ -19,7 +19,9 @@ from bhep._statistic.backends.compiled.vectors import (
 
 # exp(x) = 2^(k / steps) 2^(f / steps) for a whole number k, with a polynomial in |f| <= 1/2.
 _STEPS, _SHIFT = 2**TABLE_BITS, 52 - TABLE_BITS
+STEPS_PER_UNIT = _STEPS / math.log(2)
 _POWER_OF_TWO = polynomials.power_of_two(_STEPS)
+_QUICK_POWER_OF_TWO, QUICK_ROUNDINGS = polynomials.power_of_two(_STEPS, saved=1), 25
 _BIAS = 1023.0 * _STEPS
 # Adding this rounds to k. The sum's shifted bits, plus an entry of the table, are 2^(k / steps).
 _ROUNDER = 1.5 * 2**52 + _BIAS
@@ -31,15 +33,26 @@ _REMAINDER = polynomials.remainder_over_cube()
 
 
 @inlined
+def _split(steps: Vector) -> tuple[Vector, Vector]:
+    """f and 2^(k / steps) for k + f steps. The power is 0 where it underflows, or for NaN."""
+    steps = if_less(-_BIAS, steps, steps, -_BIAS)
+    rounded = steps + _ROUNDER
+    bits = reinterpreted(rounded)
+    return steps - (rounded - _ROUNDER), reinterpreted((bits << _SHIFT) + looked_up(_TABLE, bits))
+
+
+@inlined
 def exp_negative(s: Vector, rate: float) -> Vector:
     """exp(-rate * s) for s >= 0; 0 where that underflows, or s is NaN."""
-    steps = rate * (_STEPS / math.log(2))
-    limit = _BIAS / steps
-    s = if_less(s, limit, s, limit)
-    rounded = fma(s, -steps, _ROUNDER)
-    fraction, bits = fma(s, -steps, _ROUNDER - rounded), reinterpreted(rounded)
-    power = reinterpreted((bits << _SHIFT) + looked_up(_TABLE, bits))
+    fraction, power = _split(s * (-rate * STEPS_PER_UNIT))
     return polynomial(fraction, _POWER_OF_TWO) * power
+
+
+@inlined
+def plus_quick_exp(total: Vector, steps: Vector) -> Vector:
+    """total + exp(steps / STEPS_PER_UNIT), for steps <= 0, to `QUICK_ROUNDINGS` rounding errors."""
+    fraction, power = _split(steps)
+    return fma(polynomial(fraction, _QUICK_POWER_OF_TWO), power, total)
 
 
 @inlined

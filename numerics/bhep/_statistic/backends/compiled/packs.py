@@ -1,7 +1,7 @@
 """How the compiled loops lay out numbers in memory.
 
 They work on packs of 32 doubles. Residuals are stored as [group, coordinate, pack], where a
-pack holds 32 rows of one sample, or 4 rows of 8 samples, one sample to a lane. The
+pack holds 32 rows of one sample, or 4 rows of 8 samples, one sample to a lane. Half the
 squared norm follows the last coordinate. NaN marks a place without a row.
 """
 
@@ -49,7 +49,7 @@ def packed(samples: FloatArray, norms: FloatArray, lanes: int) -> FloatArray:
     batches, (full, rest) = count // lanes, divmod(n, rows)
     groups = aligned_zeros(batches, full + bool(rest), d + 1, rows, lanes)
     groups[:, full:] = np.nan
-    for values, place in (samples, slice(d)), (norms, slice(d, None)):
+    for values, place in (samples, slice(d)), (norms / 2, slice(d, None)):
         source = values.reshape(batches, lanes, n, -1).transpose(0, 3, 2, 1)
         target = groups[:, :, place].swapaxes(1, 2)
         target[:, :, :full] = source[:, :, : n - rest].reshape(target[:, :, :full].shape)

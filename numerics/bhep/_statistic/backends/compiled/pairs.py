@@ -41,24 +41,24 @@ _Four = tuple[Vector, Vector, Vector, Vector]
 def _add_terms(
     count: int, work: FloatArray, steps: _Steps, rates: FloatArray, running: FloatArray
 ) -> None:
-    """Run the steps on the first `count` squared distances, and add to each step's running sum."""
+    """Run the steps on the first `count` halved squared distances, into their running sums."""
     slot = work.shape[1]
     store(work, count, filled(math.nan))
     for step in range(len(rates)):
-        kind, target, half_rate = steps[step, 0], steps[step, 1] * slot, rates[step] / 2
+        kind, target, rate = steps[step, 0], steps[step, 1] * slot, rates[step]
         total = filled(0.0)
         if kind == EXPONENTIAL:
             for at in range(0, count, PACK):
-                term = exp_negative(load(work, at), half_rate)
+                term = exp_negative(load(work, at), rate)
                 if target > 0:
                     store(work, target + at, term)
                 total = total + term
         elif kind == EXPONENTIAL_LESS_ONE:
             for at in range(0, count, PACK):
-                total = total + exp_negative_less_one(load(work, at) * half_rate)
+                total = total + exp_negative_less_one(load(work, at) * rate)
         elif kind == REMAINDER:
             for at in range(0, count, PACK):
-                total = total + remainder(load(work, at) * half_rate)
+                total = total + remainder(load(work, at) * rate)
         else:
             base, squarings, factor = steps[step, 2] * slot, steps[step, 3], steps[step, 4]
             for at in range(0, count, PACK):
@@ -91,25 +91,25 @@ def _four_rows(y: FloatArray, at: int, lanes: int) -> _Four:
 
 @inlined
 def _by_differences(y: FloatArray, rows: int, group: int, d: int, lanes: int) -> _Four:
-    """Squared distances from four successive rows to a group, both given by their offsets."""
+    """Halved squared distances from four successive rows to a group, both given by offsets."""
     s0 = s1 = s2 = s3 = filled(0.0)
     for at in range(0, d * PACK, PACK):
         (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), load(y, group + at)
         u0, u1, u2, u3 = u0 - v, u1 - v, u2 - v, u3 - v
         s0, s1, s2, s3 = fma(u0, u0, s0), fma(u1, u1, s1), fma(u2, u2, s2), fma(u3, u3, s3)
-    return s0, s1, s2, s3
+    return s0 * 0.5, s1 * 0.5, s2 * 0.5, s3 * 0.5
 
 
 @inlined
 def _by_products(y: FloatArray, rows: int, group: int, d: int, lanes: int) -> _Four:
-    """The same as |u|^2 + |v|^2 - 2 u.v: twice as fast, but with an error of eps |u|^2."""
-    s0 = s1 = s2 = s3 = filled(0.0)
-    for at in range(0, d * PACK, PACK):
-        (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), load(y, group + at)
-        s0, s1, s2, s3 = fma(u0, v, s0), fma(u1, v, s1), fma(u2, v, s2), fma(u3, v, s3)
+    """The same as |u|^2/2 + |v|^2/2 - u.v: twice as fast, but with an error of eps |u|^2."""
     (u0, u1, u2, u3), v = _four_rows(y, rows + d * PACK, lanes), load(y, group + d * PACK)
-    s0, s1 = fma(s0, -2.0, u0 + v), fma(s1, -2.0, u1 + v)
-    return s0, s1, fma(s2, -2.0, u2 + v), fma(s3, -2.0, u3 + v)
+    s0, s1, s2, s3 = u0 + v, u1 + v, u2 + v, u3 + v
+    for at in range(0, d * PACK, PACK):
+        # Subtracting from -0 is a plain negation, which becomes part of the next instructions.
+        (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), -0.0 - load(y, group + at)
+        s0, s1, s2, s3 = fma(u0, v, s0), fma(u1, v, s1), fma(u2, v, s2), fma(u3, v, s3)
+    return s0, s1, s2, s3
 
 
 @inlined
@@ -163,15 +163,15 @@ def _add_rows(y: FloatArray, lanes: int, start: int, stop: int, adder: _Adder) -
     """Add the terms of the rows start <= j < stop, and return their sums of |Y_j|^4."""
     width, shift, count, fourth = y.shape[1], _group_shift(lanes), 0, filled(0.0)
     for group in range(start >> shift, ((stop - 1) >> shift) + 1):
-        norm = load(y, ((group + 1) * width - 1) * PACK)
-        fourth = if_less(norm, math.inf, fma(norm, norm, fourth), fourth)
-        store(adder[0], count, norm)
+        half = load(y, ((group + 1) * width - 1) * PACK)
+        fourth = if_less(half, math.inf, fma(half, half, fourth), fourth)
+        store(adder[0], count, half)
         count += PACK
         if count >= adder[0].shape[1] - SPARE:
             _add_terms(count, *adder)
             count = 0
     _add_terms(count, *adder)
-    return fourth
+    return fourth * 4.0
 
 
 @inlined

@@ -14,7 +14,7 @@ from bhep._util.types import FloatArray
 
 EXPONENTIAL, EXPONENTIAL_LESS_ONE, REMAINDER, PRODUCT = range(4)
 _KINDS = {PLAIN: EXPONENTIAL, LESS_ONE: EXPONENTIAL_LESS_ONE, REDUCED: REMAINDER}
-# Slot 0 holds the squared distances, and each other one values that a later step needs.
+# Slot 0 holds the halved squared distances, and each other one values that a later step needs.
 NO_SLOT = -1
 
 _MAX_SQUARINGS = 6

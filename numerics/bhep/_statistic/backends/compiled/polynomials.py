@@ -33,9 +33,9 @@ def _signed(k: int, base: float, power: int) -> Fraction:
     return Fraction(-1) ** k * Fraction(base) ** power / math.factorial(power)
 
 
-def power_of_two(steps: int = 1) -> tuple[float, ...]:
-    """2^(f / steps) for |f| <= 1/2, with 1 or 16 steps."""
-    degree = 11 if steps == 1 else 6
+def power_of_two(steps: int = 1, saved: int = 0) -> tuple[float, ...]:
+    """2^(f / steps) for |f| <= 1/2, with 1 or 16 steps, and `saved` terms fewer than it needs."""
+    degree = (11 if steps == 1 else 6) - saved
     return economised(lambda k: _signed(0, math.log(2) / steps, k), -0.5, 0.5, degree)
 
 

@@ -132,4 +132,4 @@ def draw_residuals(
                 coordinate = load(values, k * length + group * PACK) * stretch
                 norm = fma(coordinate, coordinate, norm)
                 store(y, place + k * PACK, coordinate)
-            store(y, place + d * PACK, norm)
+            store(y, place + d * PACK, norm * 0.5)

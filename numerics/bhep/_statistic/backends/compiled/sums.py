@@ -10,6 +10,8 @@ from threading import get_ident
 
 import numpy as np
 
+from bhep._statistic.backends.compiled.elementary import QUICK_ROUNDINGS, STEPS_PER_UNIT
+from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.packs import (
     LANES,
     PACK,
@@ -21,7 +23,7 @@ from bhep._statistic.backends.compiled.packs import (
 )
 from bhep._statistic.backends.compiled.pairs import pack_sums
 from bhep._statistic.backends.compiled.plan import Plan, plan
-from bhep._statistic.backends.formula import Formula
+from bhep._statistic.backends.formula import PLAIN, Formula
 from bhep._statistic.backends.products import squared_norms
 from bhep._statistic.backends.threads import Advance, in_order
 from bhep._statistic.null_samples import stream_states
@@ -33,6 +35,8 @@ _TASK_SECONDS = 2.5e-4, 0.02
 _CACHED_VALUES = 2**15  # Simulated residuals are used before they leave the second-level cache.
 
 _Summer = Callable[[FloatArray, int, int, FloatArray], None]
+_BandSums = Callable[[tuple[int, int]], FloatArray]  # From a range of rows to [beta, lane].
+_PLACES = np.arange(float(PACK))
 
 
 def compiled_sums(
@@ -43,22 +47,46 @@ def compiled_sums(
     advance: Advance,
 ) -> FloatArray:
     """The sum over the pairs j < k in each formula, for ascending betas. Progress adds up to 1."""
-    groups, shared = packed(y[None], norms[None], 1), plan(forms)
-    largest_norm = float(norms.max())
+    n, largest_norm, (form, *others) = len(y), float(norms.max()), forms
+    is_plain = form.order == PLAIN and form.headroom >= QUICK_ROUNDINGS
+    if is_plain and not others and form.allows_products(largest_norm) and compiles(".one_beta"):
+        band_sums = _for_one_beta(y, norms, form.b)
+    else:
+        band_sums = _for_any_betas(y, norms, plan(forms), largest_norm)
+    bands, parts = list(_bands(n, plan(forms).pair_seconds)), []
+    for (start, stop), sums in zip(bands, in_order(band_sums, bands, workers), strict=True):
+        parts.append(sums)
+        advance((stop**2 - start**2) / n**2)
+    return np.array([math.fsum(row) for row in np.concatenate(parts, axis=1).tolist()])
+
+
+def _for_one_beta(y: FloatArray, norms: FloatArray, rate: float) -> _BandSums:
+    from bhep._statistic.backends.compiled.one_beta import exponential_sums
+
+    groups = packed(y[None], norms[None], 1)[0]
+    groups[:, :-1] *= math.sqrt(rate * STEPS_PER_UNIT)
+    groups[:, -1] *= -rate * STEPS_PER_UNIT
+
+    def band_sums(band: tuple[int, int]) -> FloatArray:
+        sums = np.empty(PACK)
+        exponential_sums(groups, *band, _PLACES, sums)
+        return sums[None]
+
+    return band_sums
+
+
+def _for_any_betas(y: FloatArray, norms: FloatArray, shared: Plan, largest: float) -> _BandSums:
+    groups, count = packed(y[None], norms[None], 1), len(shared.formulas)
     summers: dict[int, _Summer] = {}
 
-    def band_sums(band: tuple[int, int]) -> tuple[float, FloatArray]:
-        sums = np.empty((1, 2 * len(forms) + 1, LANES))
+    def band_sums(band: tuple[int, int]) -> FloatArray:
+        sums = np.empty((1, 2 * count + 1, LANES))
         if (thread := get_ident()) not in summers:
-            summers[thread] = _summer(shared, 1, largest_norm)
+            summers[thread] = _summer(shared, 1, largest)
         summers[thread](groups, *band, sums)
-        return (band[1] ** 2 - band[0] ** 2) / len(y) ** 2, sums[0, : len(forms)]
+        return sums[0, :count]
 
-    parts = []
-    for share, sums in in_order(band_sums, _bands(len(y), shared.pair_seconds), workers):
-        parts.append(sums)
-        advance(share)
-    return np.array([math.fsum(row) for row in np.concatenate(parts, axis=1).tolist()])
+    return band_sums
 
 
 def _bands(n: int, pair_seconds: float) -> Iterator[tuple[int, int]]:
@@ -118,7 +146,7 @@ def _by_sample(sums: FloatArray, lanes: int) -> FloatArray:
 def _summer(shared: Plan, lanes: int, norm: float) -> _Summer:
     """The loop with buffers of its own, for one thread and rows with |Y|^2 up to about `norm`."""
     pairs, rows = shared.pairs, shared.rows
-    by_products = shared.formulas[0].d > 2 and shared.formulas[-1].allows_products(norm)
+    by_products = shared.formulas[0].d > 1 and shared.formulas[-1].allows_products(norm)
     steps = pairs.table, pairs.rates, rows.table, rows.rates
     slot = max(_MIN_SLOT, _BUFFER // pairs.slots // PACK * PACK) + SPARE
     buffers = aligned_zeros(pairs.slots, slot), aligned_zeros(2 * (len(pairs.rates) + 1) * PACK)
