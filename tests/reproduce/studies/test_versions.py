@@ -18,6 +18,7 @@ from bhep_reproduce.studies.finite_range.levels import KURTOSIS
 from bhep_reproduce.studies.known_range.quantiles import KNOWN_QUANTILES
 from bhep_reproduce.studies.power import levels, our_power, planted, rival_power
 from bhep_reproduce.studies.power.cells import Cell, judging_cells, published_cells
+from bhep_reproduce.studies.power.held_out import HELD_OUT
 
 PINNED = json.loads((Path(__file__).parent / "versions.json").read_text(encoding="utf-8"))
 
@@ -52,9 +53,14 @@ def of_cell(simulation, cell, **arguments):
 
 def rival_statistics_probe():
     """The sum over every alternative, for each statistic."""
-    panels = {"rivals": judging_cells(((30, 3),)), "published": published_cells(((30, 3),))}
+    judging = judging_cells(((30, 3),))
+    groups = [
+        ("rivals", [cell for cell in judging if cell.alternative not in HELD_OUT]),
+        ("published", published_cells(((30, 3),))),
+        ("rivals", [cell for cell in judging if cell.alternative in HELD_OUT]),
+    ]
     probe = partial(of_cell, rival_power.NULL_STATISTICS, count=1, strength=0.3)
-    return [sum(probe(cell, panel=panel) for cell in cells) for panel, cells in panels.items()]
+    return [sum(probe(cell, panel=panel) for cell in cells) for panel, cells in groups]
 
 
 def rival_probe(simulation, **arguments):
@@ -63,7 +69,8 @@ def rival_probe(simulation, **arguments):
 
 
 def our_power_probe():
-    return [of_cell(our_power.OUR_REJECTIONS, Cell("floor", 20, 2), count=100, strength=0.6)]
+    arguments = {"count": 100, "strength": 0.6, "null_count": 500}
+    return [of_cell(our_power.OUR_REJECTIONS, Cell("floor", 20, 2), **arguments)]
 
 
 def pvalues_probe():

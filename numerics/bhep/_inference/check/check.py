@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from bhep._inference.check.findings import Findings
 from bhep._inference.check.inputs import complete_rows, row_labels
 from bhep._inference.check.methods import evidence_for
-from bhep._inference.check.notes import design_notes, repeated_rows_hint, result_notes
+from bhep._inference.check.notes import design_notes, repeated_rows_hint, result_notes, ties_hint
 from bhep._inference.check.report import NormalityReport
 from bhep._inference.check.report.quantiles import plotted_quantiles
 from bhep._inference.check.sizes import distances, mardia_coefficients
@@ -44,7 +44,7 @@ def check_normality(
 ) -> NormalityReport:
     """Test the rows of `x` for normality with nothing to tune, and say what is found.
 
-    The test combines BHEP statistics at several scales, Mardia's kurtosis, the farthest row, and
+    The test combines BHEP statistics at several scales, joint skewness, Mardia's kurtosis, and
     tests of single columns and directions. With p-values p_i and fixed weights w_i for these
     parts, its statistic is::
 
@@ -139,7 +139,9 @@ def report_for(
     findings = Findings(sample, residuals, evidence, labels)
     skewness, kurtosis = mardia_coefficients(residuals)
     column_distance, distance = distances(residuals, evidence)
-    repeats = repeated_rows_hint(sample.values) if findings.summary else ()
+    causes: tuple[str, ...] = ()
+    if findings.summary:
+        causes = repeated_rows_hint(sample.values) or ties_hint(sample, evidence)
     return NormalityReport(
         pvalue=evidence.pvalue.pvalue,
         log_pvalue=evidence.pvalue.log_pvalue,
@@ -167,7 +169,7 @@ def report_for(
             *design_notes(given, covariates.shape[1]),
             *result_notes(residuals, evidence, findings),
         ),
-        hints=(*data_hints(sample, _FINEST_BETA), *repeats),
+        hints=(*data_hints(sample, _FINEST_BETA), *causes),
         _quantiles=plotted_quantiles(sample, residuals, evidence, findings),
     )
 

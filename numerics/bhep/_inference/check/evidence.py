@@ -1,6 +1,6 @@
 """What either method of the combined test hands to the report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,11 @@ class Evidence:
     column_pvalues: FloatArray
     column_log_pvalues: FloatArray  # Unadjusted, as [feature, column].
     blocks: int = 1
+
+    def strongest(self, places: Iterable[int]) -> Part:
+        """Of the parts at these places, the one that adds most to the test's statistic."""
+        parts, weights = list(self.weights), np.array(list(self.weights.values()))
+        return parts[min(places, key=(self.log_pvalues - np.log(weights)).__getitem__)]
 
 
 def log_combined(log_pvalues: FloatArray, weights: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from bhep._inference.check.asymmetry import symmetry_pvalues
 from bhep._inference.check.evidence import Evidence
 from bhep._inference.check.outlying_rows import row_pvalues
 from bhep._statistic.rotation.frames import Residuals
-from bhep._statistic.rotation.parts import VARIABLE_FEATURES, Feature, Part, Scope
+from bhep._statistic.rotation.parts import VARIABLE_FEATURES, Feature, Scope
 from bhep._statistic.rotation.univariate import robust_scores, skewness_and_kurtosis
 from bhep._statistic.sample import Sample
 from bhep._util.messages import listed, quoted
@@ -26,7 +26,7 @@ LEVEL = 0.05
 _FAMILIES = 2
 _KINDS = {
     Feature.SKEWNESS: (Feature.SKEWNESS,),
-    Feature.HEAVY_TAILS: (Feature.HEAVY_TAILS, Feature.FARTHEST_ROW),
+    Feature.HEAVY_TAILS: (Feature.HEAVY_TAILS, Feature.FAR_VALUES, Feature.FARTHEST_ROW),
     Feature.SHORT_TAILS: (Feature.SHORT_TAILS,),
 }
 _PLACES = {
@@ -36,6 +36,7 @@ _PLACES = {
     Scope.WHITENED_COLUMNS: "across the columns, once their correlation is removed",
     Scope.FIRST_COMPONENT: "along the first principal component",
     Scope.FLATTEST_DIRECTION: "along one combination of the columns",
+    Scope.SKEWEST_DIRECTION: "along one combination of the columns",
 }
 
 
@@ -73,7 +74,9 @@ class Findings:
                 "part": str(part if part.scale or len(self._columns) > 1 else part.feature),
                 "responds_to": str(part.feature),
                 "weight": weight,
-                "statistic": abs(float(statistic)),
+                "statistic": float(
+                    -statistic if part.feature == Feature.SHORT_TAILS else statistic
+                ),
                 "pvalue": math.exp(log_pvalue),
                 "adjusted_pvalue": float(self._adjusted(math.exp(log_pvalue) / weight)),
             }
@@ -105,6 +108,10 @@ class Findings:
             not seen[Feature.HEAVY_TAILS] or self._symmetry[1][j] <= LEVEL
         ):
             words.insert(0, f"skewed to the {'right' if skewness > 0 else 'left'}")
+        # Skewness and short tails also bring an end nearer, so an edge must stand out from them.
+        if VARIABLE_FEATURES[self._evidence.column_log_pvalues[:, j].argmin()] == Feature.EDGE:
+            column = self._columns[j]
+            words.append("a floor" if column.max() > -column.min() else "a ceiling")
         return ", ".join(words) or "other shape"
 
     @cached_property
@@ -169,11 +176,7 @@ class Findings:
         """Where the strongest of these parts looks."""
         if len(self._columns) == 1 or sum(bool(c["finding"]) for c in self.columns) == 1:
             return ""  # One bad column stirs most parts, and has a finding of its own.
-        weights, log_pvalues = self._evidence.weights, self._evidence.log_pvalues
-        best: Part = self._parts[
-            min(places, key=lambda j: log_pvalues[j] - math.log(weights[self._parts[j]]))
-        ]
-        return f"most clearly {_PLACES[best.scope]}"
+        return f"most clearly {_PLACES[self._evidence.strongest(places).scope]}"
 
 
 def _finding(finding: str, pvalue: float, where: str) -> Record:

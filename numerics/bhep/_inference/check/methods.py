@@ -40,7 +40,7 @@ def evidence_for(
     weights = weights_for(d)
     seed = _seed_from(residuals) if rng is None else seed_sequence(rng)
     if method_for(len(design.groups), d, design.degrees_of_freedom) == "analytic":
-        return analytic_evidence(residuals, weights, seed)
+        return analytic_evidence(residuals, weights, seed, in_study)
 
     rotations = Rotations(residuals, weights, seed, in_study)
     found = rotations.evidence(min(n_resamples, _FIRST_ROTATIONS))

@@ -1,15 +1,23 @@
 """What a reader of the report should know beside its findings."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from bhep._inference.check.evidence import Evidence
 from bhep._inference.check.findings import LEVEL, Findings
+from bhep._inference.check.null_moments import MAX_ORDERED_ROWS, ordered_moments
 from bhep._statistic.rotation.design import Design
 from bhep._statistic.rotation.frames import Residuals
-from bhep._util.messages import counted
+from bhep._statistic.rotation.parts import Feature
+from bhep._statistic.rotation.univariate import centre_from_ties
+from bhep._statistic.sample import Sample
+from bhep._util.messages import counted, named_columns
 from bhep._util.types import FloatArray
+
+# Ties that raise a part by this many standard deviations begin to raise the level.
+_MAX_TIE_EFFECT = 0.5
 
 
 def design_notes(design: Design, covariates: int) -> Iterator[str]:
@@ -53,4 +61,22 @@ def repeated_rows_hint(values: FloatArray) -> tuple[str, ...]:
     return (
         f"{counted(n - distinct, 'row')} repeat{'s' * (n - distinct == 1)} another exactly, which "
         "alone can make the test reject; keep one of each unless they are separate observations",
+    )
+
+
+def ties_hint(sample: Sample, evidence: Evidence) -> tuple[str, ...]:
+    """Where the evidence is of a kind that rounding gives, and the ties are enough to give it."""
+    strongest = evidence.strongest(range(len(evidence.weights)))
+    if strongest.feature not in (Feature.SHAPE, Feature.CENTRE, Feature.EDGE):
+        return ()
+    rows = sample.values[:: math.ceil(len(sample.values) / MAX_ORDERED_ROWS)]
+    sd = ordered_moments("centre", MAX_ORDERED_ROWS).sd  # It hardly depends on n.
+    effects = np.array([centre_from_ties(column) for column in rows.T]) / sd
+    if max(effects.max(), effects.sum() / math.sqrt(len(effects))) < _MAX_TIE_EFFECT:
+        return ()
+    tied = np.flatnonzero(effects >= min(effects.max() / 2, _MAX_TIE_EFFECT)).tolist()
+    return (
+        f"the tied values in {named_columns(tied, sample.names)} count against normality, even if "
+        "they come only from rounding. If such steps do not matter to you, go by the findings on "
+        "skewness, tails and rows, and by the size of the departure",
     )

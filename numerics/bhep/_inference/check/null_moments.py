@@ -2,17 +2,84 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
+from bhep._distributions.pearson import pearson_distribution
 from bhep._util.types import FloatArray, Moments
 
+MAX_ORDERED_ROWS = 12_000
+# The mean, standard deviation, skewness and excess kurtosis, as polynomials in 1 / log n.
+# `python -m bhep_reproduce.studies.tuning.ordered_moments` simulates and prints them.
+_ORDERED = {
+    "skewness": [
+        [0.0, 0.0, 0.0, 0.0],
+        [0.5261, 0.9972, -6.1032, 10.4765],
+        [0.0, 0.0, 0.0, 0.0],
+        [-0.0493, 0.723, -2.3906, -3.3643],
+    ],
+    "tails": [
+        [-0.0659, 1.6531, -9.3531, 15.5876],
+        [0.4728, 0.7027, -5.2898, 8.3763],
+        [-0.0606, -0.2092, 12.8312, -27.9236],
+        [0.353, -7.1667, 46.7992, -94.8733],
+    ],
+    "shape": [
+        [3.4281, -17.7755, 50.99, -61.8539],
+        [0.8051, 0.427, -9.719, 18.8573],
+        [0.6822, 5.658, -1.884, -25.1658],
+        [4.0355, -52.742, 495.5079, -1114.3023],
+    ],
+    "centre": [
+        [0.3724, 0.1618, -0.4663, -0.6148],
+        [0.1921, -0.0535, 0.3532, -0.2498],
+        [1.5425, 1.3755, -6.3659, 8.946],
+        [2.9603, 22.9844, -112.3061, 174.7538],
+    ],
+    "edge": [
+        [1.1769, 6.9383, -45.343, 70.9142],
+        [0.7218, 9.5539, -69.4082, 121.4515],
+        [1.2606, 10.3265, -87.0786, 169.2798],
+        [2.8893, 41.9245, -400.8964, 849.7921],
+    ],
+}
+# Excess kurtosis over squared skewness, at which Pearson's distribution has no end on either side.
+_UNBOUNDED_SHAPE = 2
+# The same for sums of squares: a little above the chi-square's 1.5, below which the tail would end.
+_SQUARES_SHAPE = 1.6
 
-def skewness_moments(n: int) -> Moments:
-    """Of the sample skewness of one variable (Fisher, 1930)."""
-    variance = 6 * (n - 2) / ((n + 1) * (n + 3))
-    excess = 36 * (n - 7) * (n * n + 2 * n - 5) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
-    return Moments(0.0, math.sqrt(variance), 0.0, excess)
+_fitted = lru_cache(maxsize=64)(pearson_distribution)
+
+
+def log_upper_tail(moments: Moments, values: FloatArray | float) -> FloatArray:
+    """By the Pearson distribution with these moments."""
+    fit = _fitted(replace(moments, mean=0.0, sd=1.0, origin=0.0))
+    return np.asarray(fit.logsf((np.asarray(values) - moments.mean) / moments.sd))
+
+
+def negated(moments: Moments) -> Moments:
+    return replace(moments, mean=-moments.mean, skewness=-moments.skewness)
+
+
+def of_squares(moments: Moments) -> Moments:
+    """With the kurtosis that a sum of squares has at this skewness."""
+    return replace(moments, excess_kurtosis=_SQUARES_SHAPE * moments.skewness**2)
+
+
+def mean_square_moments(count: float) -> Moments:
+    """Of the mean of so many squared standard normal values."""
+    return of_squares(Moments(1.0, math.sqrt(2 / count), math.sqrt(8 / count), 0.0))
+
+
+def ordered_moments(statistic: str, n: int) -> Moments:
+    """Of a field of `Ordered`, from n = 100. Past the last n, all but `shape` hardly change."""
+    place = 1 / math.log(min(n, MAX_ORDERED_ROWS))
+    mean, sd, skewness, excess = polyval(place, np.transpose(_ORDERED[statistic])).tolist()
+    if statistic in ("skewness", "tails"):
+        return Moments(mean, sd, skewness, _UNBOUNDED_SHAPE * skewness**2)
+    return Moments(mean, sd, skewness, max(excess, _SQUARES_SHAPE * skewness**2))
 
 
 def kurtosis_moments(n: int, d: int = 1) -> Moments:

@@ -27,6 +27,8 @@ from bhep._util.types import FloatArray
 
 # A task's arrays hold about this many values, so that they stay in the cache.
 _TASK_VALUES = 2**16
+# More rotations in a task would be wasted where only 99 or 199 are asked for.
+_MAX_BATCH = 104
 # Ranks are too coarse among this many largest values, so there a normal tail takes over.
 _SMOOTHED_RANKS = 10
 # Statistics that differ by less are equal up to rounding, as skewness is in groups of two.
@@ -39,16 +41,23 @@ def _reciprocal(values: FloatArray) -> FloatArray:
     return -1 / values
 
 
+def _cube_root(values: FloatArray) -> FloatArray:
+    return np.cbrt(np.where(values > _TIE, values, 0))
+
+
 def _log(values: FloatArray) -> FloatArray:
     return np.log(np.maximum(values, np.finfo(float).tiny))
 
 
 # Increasing maps that bring the upper tail of each statistic near a normal one.
 _NORMALISING: dict[Feature, Callable[[FloatArray], FloatArray]] = {
-    Feature.SKEWNESS: lambda values: np.cbrt(np.where(values > _TIE, values, 0)),
+    Feature.SKEWNESS: _cube_root,
     Feature.HEAVY_TAILS: _reciprocal,
-    Feature.SHORT_TAILS: _reciprocal,
+    Feature.SHORT_TAILS: np.asarray,
     Feature.SHAPE: _log,
+    Feature.CENTRE: _log,
+    Feature.EDGE: _cube_root,
+    Feature.FAR_VALUES: _log,
     Feature.FARTHEST_ROW: _log,
 }
 
@@ -75,7 +84,7 @@ class Rotations:
 
     def evidence(self, count: int) -> Evidence:
         """The test on the first `count` rotations."""
-        values = self.values(count)
+        values = self._drawn(count)
         parts, weights = self._parts, np.array(list(self._weights.values()))
         log_pvalues = np.stack(
             [smoothed_log_pvalues(*each) for each in zip(parts, values.T, values.T, strict=True)], 1
@@ -124,12 +133,12 @@ class Rotations:
             sys.maxsize if self._in_study else _EXPECTED_CALLS * count,
         )
 
-    def values(self, count: int) -> FloatArray:
+    def _drawn(self, count: int) -> FloatArray:
         """[sample, part]: the data first, and then `count` rotations."""
         residuals, parts = self._residuals, self._parts
         (d, size), n = residuals.loadings.shape, residuals.frame.shape[1]
         # The compiled kernel takes eight samples at a time.
-        batch = 8 * min(max(1, _TASK_VALUES // (8 * n * d)), 25)
+        batch = 8 * min(max(1, _TASK_VALUES // (8 * n * d)), _MAX_BATCH // 8)
         compiled = self._compiles(count)
 
         def task(index: int) -> FloatArray:
@@ -154,6 +163,8 @@ def smoothed_log_pvalues(part: Part, pooled: FloatArray, values: FloatArray) -> 
     level. It only keeps the best samples of different parts from tying.
     """
     normalised = _log if part.scale else _NORMALISING[part.feature]
+    if part == Part(Scope.JOINT, Feature.SHORT_TAILS):  # Unlike the columns', it is a kurtosis.
+        normalised = _reciprocal
     ordered, values, count = np.sort(normalised(pooled)), normalised(values), len(pooled)
     log_shares = np.log(np.maximum(count - np.searchsorted(ordered, values), 1) / count)
     top = min(_SMOOTHED_RANKS, count // 8)

@@ -8,10 +8,8 @@ from bhep._finite_sample.moments import finite_moments
 from bhep._inference.check.evidence import Evidence
 from bhep._statistic.rotation.frames import Residuals
 from bhep._statistic.rotation.parts import Feature, Part, Scope
+from bhep._statistic.rotation.third_moments import sum_of_cubes
 from bhep._statistic.rotation.univariate import epps_pulley
-from bhep._util.types import FloatArray
-
-_BAND_ROWS = 512  # Keeps memory linear in n.
 
 
 def mardia_coefficients(residuals: Residuals) -> tuple[float, float] | tuple[None, None]:
@@ -19,16 +17,8 @@ def mardia_coefficients(residuals: Residuals) -> tuple[float, float] | tuple[Non
     y, d = residuals.frame, len(residuals.loadings)
     if d >= residuals.design.degrees_of_freedom:
         return None, None
-    return _sum_of_cubes(y) / y.shape[1] ** 2, float(np.mean(np.square(y).sum(axis=0) ** 2))
-
-
-def _sum_of_cubes(y: FloatArray) -> float:
-    """Of all inner products of rows: from those, or from the third moments if they are fewer."""
-    d, n = y.shape
-    if n < d * d:
-        bands = (y[:, start : start + _BAND_ROWS].T @ y for start in range(0, n, _BAND_ROWS))
-        return float(sum(np.vdot(band * band, band) for band in bands))
-    return float(sum(np.square((y * variable) @ y.T).sum() for variable in y))
+    skewness = float(sum_of_cubes(y, np.matmul)) / y.shape[1] ** 2
+    return skewness, float(np.mean(np.square(y).sum(axis=0) ** 2))
 
 
 def distances(residuals: Residuals, evidence: Evidence) -> tuple[float, float]:

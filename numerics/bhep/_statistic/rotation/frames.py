@@ -29,7 +29,7 @@ class Residuals:
     """The standardised residual columns are `loadings @ frame`.
 
     The frame holds the principal components of their correlation matrix, the largest first, each
-    with mean square 1.
+    with mean square 1. For `part_values`, both arrays may be stacks.
     """
 
     design: Design
@@ -42,7 +42,7 @@ class Residuals:
 
         A frame that fills the residual space says nothing, and one that fills half says most.
         """
-        return min(len(self.frame), (self.design.degrees_of_freedom + 1) // 2)
+        return min(self.frame.shape[-2], (self.design.degrees_of_freedom + 1) // 2)
 
     @cached_property
     def columns(self) -> FloatArray:
@@ -52,8 +52,8 @@ class Residuals:
     @cached_property
     def whitened_loadings(self) -> FloatArray:
         """The loadings of the uncorrelated variables that are nearest to the columns."""
-        directions = self.loadings / np.linalg.norm(self.loadings, axis=0)
-        return np.asarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+        directions = self.loadings / np.linalg.norm(self.loadings, axis=-2, keepdims=True)
+        return np.asarray(directions / np.linalg.norm(directions, axis=-1, keepdims=True))
 
     def without_design(self, rng: np.random.Generator) -> "Residuals":
         """Residuals with the same cross-products, from a fit of one mean to fewer rows."""

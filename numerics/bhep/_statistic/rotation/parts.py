@@ -1,15 +1,17 @@
 """The parts of the combined test: what each looks for, and where."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
 from bhep._statistic.backends.products import product
+from bhep._statistic.rotation.directions import flattest_projection, skewest_projection
 from bhep._statistic.rotation.frames import Residuals
-from bhep._statistic.rotation.univariate import shapiro_wilk, skewness_and_kurtosis
+from bhep._statistic.rotation.third_moments import angular_skewness
+from bhep._statistic.rotation.univariate import ordered_statistics
 from bhep._statistic.stacks import stack_values
 from bhep._util.types import FloatArray
 
@@ -21,6 +23,9 @@ class Feature(StrEnum):
     HEAVY_TAILS = "heavy tails"
     SHORT_TAILS = "short tails"
     SHAPE = "shape"
+    CENTRE = "shape of the centre"
+    EDGE = "floor or ceiling"
+    FAR_VALUES = "far values"
     FARTHEST_ROW = "farthest row"
 
 
@@ -33,9 +38,24 @@ class Scope(StrEnum):
     WHITENED_COLUMNS = "whitened columns"
     FIRST_COMPONENT = "first principal component"
     FLATTEST_DIRECTION = "flattest direction"
+    SKEWEST_DIRECTION = "most skewed direction"
 
 
-VARIABLE_FEATURES = (Feature.SKEWNESS, Feature.HEAVY_TAILS, Feature.SHORT_TAILS, Feature.SHAPE)
+# What each column is tested for.
+VARIABLE_FEATURES = (
+    Feature.SKEWNESS,
+    Feature.HEAVY_TAILS,
+    Feature.SHORT_TAILS,
+    Feature.SHAPE,
+    Feature.CENTRE,
+    Feature.EDGE,
+)
+
+_PROJECTIONS: dict[Scope, Callable[[FloatArray, FloatArray], FloatArray]] = {
+    Scope.FIRST_COMPONENT: lambda y, radii: y[:, 0],
+    Scope.FLATTEST_DIRECTION: flattest_projection,
+    Scope.SKEWEST_DIRECTION: skewest_projection,
+}
 
 
 @dataclass(frozen=True)
@@ -69,6 +89,9 @@ def part_values(
     bhep = iter(stack_values(y.mT, betas_of(parts, y.shape[1]), compiled).total.T)
     scopes = {part.scope for part in parts}
     found = {Scope.JOINT: joint_values(radii, residuals)}
+    if Part(Scope.JOINT, Feature.SKEWNESS) in parts:
+        df = residuals.design.degrees_of_freedom
+        found[Scope.JOINT][Feature.SKEWNESS] = angular_skewness(y, df)
     if scopes & {Scope.WORST_COLUMN, Scope.ALL_COLUMNS}:
         columns = variable_values(product(residuals.loadings, frames))
         found[Scope.WORST_COLUMN] = {name: each.max(axis=1) for name, each in columns.items()}
@@ -76,10 +99,8 @@ def part_values(
     if Scope.WHITENED_COLUMNS in scopes:
         columns = variable_values(product(residuals.whitened_loadings, frames))
         found[Scope.WHITENED_COLUMNS] = {name: each.mean(axis=1) for name, each in columns.items()}
-    if Scope.FIRST_COMPONENT in scopes:
-        found[Scope.FIRST_COMPONENT] = variable_values(frames[:, 0])
-    if Scope.FLATTEST_DIRECTION in scopes:
-        found[Scope.FLATTEST_DIRECTION] = variable_values(_flattest_projection(y, radii))
+    for scope in scopes & _PROJECTIONS.keys():
+        found[scope] = variable_values(_PROJECTIONS[scope](y, radii))
     values = [next(bhep) if part.scale else found[part.scope][part.feature] for part in parts]
     return np.stack(values, axis=1)
 
@@ -96,15 +117,13 @@ def joint_values(radii: FloatArray, residuals: Residuals) -> dict[Feature, Float
 
 def variable_values(z: FloatArray) -> dict[Feature, FloatArray]:
     """The statistics of single standardised variables."""
-    skewness, kurtosis = skewness_and_kurtosis(z)
-    values = skewness**2, kurtosis, -kurtosis, shapiro_wilk(z)
-    return dict(zip(VARIABLE_FEATURES, values, strict=True))
-
-
-def _flattest_projection(y: FloatArray, radii: FloatArray) -> FloatArray:
-    """The rows along the last axis of the kurtosis matrix, which separates clusters of like size.
-
-    See Peña, Prieto and Viladomat (2010).
-    """
-    _, axes = np.linalg.eigh(product(y * radii[:, None], y.mT))
-    return np.asarray(np.einsum("bk,bkn->bn", axes[:, :, 0], y))
+    found = ordered_statistics(z)
+    return {
+        Feature.SKEWNESS: found.skewness**2,
+        Feature.HEAVY_TAILS: found.kurtosis,
+        Feature.SHORT_TAILS: -found.tails,
+        Feature.SHAPE: found.shape,
+        Feature.CENTRE: found.centre,
+        Feature.EDGE: found.edge,
+        Feature.FAR_VALUES: np.maximum(found.kurtosis - 3, 0) ** 2,
+    }

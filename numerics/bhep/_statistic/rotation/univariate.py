@@ -1,12 +1,13 @@
 """Statistics of single variables with mean 0 and mean square 1."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # It loads scipy.special on first use.
 from numpy.polynomial.polynomial import polyval
 
-from bhep._statistic.backends.products import bands
+from bhep._statistic.backends.products import bands, product
 from bhep._statistic.rotation.design import ROUNDING
 from bhep._util.types import FloatArray
 
@@ -20,17 +21,49 @@ _END_CORRECTIONS = (
 )
 
 
+class Ordered(NamedTuple):
+    """How the ordered values of variables stray from those of a normal sample.
+
+    The first two are the quadratic and the cubic bend of the Q-Q plot (LaBrecque, 1977). In large
+    samples they amount to the third and fourth moments. In small ones a single far value sways
+    them less, which makes them the better tests of skewness and of short tails.
+    """
+
+    skewness: FloatArray
+    tails: FloatArray
+    shape: FloatArray  # n (1 - W), for Shapiro and Wilk's W.
+    centre: FloatArray  # The squared gaps, with Anderson and Darling's weights.
+    edge: FloatArray  # How many normal values would lie beyond the nearer of the two extremes.
+    kurtosis: FloatArray
+
+
+def ordered_statistics(z: FloatArray) -> Ordered:
+    """All from one sorting of each variable."""
+    *stack, n = z.shape
+    values = np.sort(z).reshape(-1, n)
+    combinations, weights, scores = _coefficients(n)
+    skewness, tails, slope, overlap = product(values, combinations).T
+    edge = n * scipy.special.ndtr(np.maximum(values[:, 0], -values[:, -1]))
+    values *= values
+    centre = np.einsum("vn,n->v", values, weights) - 2 * overlap + (weights * scores**2).sum()
+    kurtosis = np.einsum("vn,vn->v", values, values) / n
+    found = skewness, tails, n - slope**2, centre, edge, kurtosis
+    return Ordered(*(each.reshape(stack) for each in found))
+
+
+def centre_from_ties(variable: FloatArray) -> float:
+    """The least `Ordered.centre` that a variable with these ties can have."""
+    _, weights, scores = _coefficients(len(variable))
+    run = np.cumsum(np.diff(np.sort(variable), prepend=-np.inf) > 0) - 1
+    nearest = np.bincount(run, weights * scores) / np.bincount(run, weights)
+    return float((weights * (scores - nearest[run]) ** 2).sum())
+
+
 def skewness_and_kurtosis(z: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The third and fourth moments."""
     squares, n = z * z, z.shape[-1]
     third, fourth = (np.einsum("...n,...n->...", squares, each) / n for each in (z, squares))
     return third, fourth
-
-
-def shapiro_wilk(z: FloatArray) -> FloatArray:
-    """1 - W, which is large where the ordered values stray from those of a normal sample."""
-    n = z.shape[-1]
-    return np.asarray(1 - np.einsum("...n,n->...", np.sort(z), _weights(n)) ** 2 / n)
 
 
 def epps_pulley(z: FloatArray) -> FloatArray:
@@ -66,9 +99,21 @@ def normal_scores(n: int) -> FloatArray:
     return np.asarray(scipy.special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25)))
 
 
-@lru_cache(maxsize=16)
-def _weights(n: int) -> FloatArray:
+@lru_cache(maxsize=2)
+def _coefficients(n: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Four combinations of ordered values, the weights of the gaps, and standardised scores."""
     scores = normal_scores(n)
-    ends = scores[-2:] / np.linalg.norm(scores) + polyval(n**-0.5, np.transpose(_END_CORRECTIONS))
+    below = scipy.special.ndtr(scores)
+    weights = np.exp(-(scores**2)) / (2 * np.pi * below * (1 - below))
+    slope = _shapiro_wilk_weights(scores)
+    scores /= scores.std()
+    square, cube = scores**2 - 1, scores**3 - np.mean(scores**4) * scores
+    bends = (each / np.sqrt(np.square(each).sum()) for each in (square, cube))
+    return np.column_stack([*bends, slope, weights * scores]), weights, scores
+
+
+def _shapiro_wilk_weights(scores: FloatArray) -> FloatArray:
+    corrections = polyval(len(scores) ** -0.5, np.transpose(_END_CORRECTIONS))
+    ends = scores[-2:] / np.linalg.norm(scores) + corrections
     middle = scores[2:-2] * np.sqrt(1 - 2 * ends @ ends) / np.linalg.norm(scores[2:-2])
     return np.concatenate([-ends[::-1], middle, ends])

@@ -8,6 +8,7 @@ from bhep_reproduce.output.typesetting import markdown_table
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.alternatives import PLANTED_ROWS
 from bhep_reproduce.studies.power.cells import JUDGING, judging_cells
+from bhep_reproduce.studies.power.held_out import HELD_OUT
 from bhep_reproduce.studies.power.our_power import DIRECT_SAMPLES, ROTATIONS
 from bhep_reproduce.studies.power.rival_power import MIN_POWER
 from bhep_reproduce.studies.power.study import OURS, Record, Results
@@ -24,6 +25,7 @@ from bhep_reproduce.studies.power.targets import (
 
 TITLE = "# The power and level of check_normality"
 _LISTED_LOSSES = 20
+_HELD_OUT = [alternative.name for alternative in HELD_OUT]
 
 
 def shape(record: Record) -> str:
@@ -57,12 +59,15 @@ def page(results: Results, verdicts: str, run: str) -> str:
     shapes = tuple(dict.fromkeys((record["n"], record["d"]) for record in power))
     left_out = len(judging_cells(shapes)) - len(power)
     behind, far_behind = (sum(gain(record) < -margin for record in power) for margin in (0, 0.1))
-    definitions = [[a.name, a.kind, a.definition] for a in JUDGING + PLANTED_ROWS]
+    definitions = [
+        [a.name + " (held out)" * (a in HELD_OUT), a.kind, a.definition]
+        for a in JUDGING + PLANTED_ROWS
+    ]
     return f"""{TITLE}
 
 Written by `bhep-reproduce --only power`. {run}
 This study is not part of the paper. Powers are in percent, for tests of size 5%, and ± is one
-standard error. One cell's level is measured less finely than its band is wide.
+standard error.
 
 {verdicts}
 ## Mean power
@@ -70,13 +75,14 @@ standard error. One cell's level is measured less finely than its band is wide.
 A cell is one alternative at one n × d, on its axes or rotated, at a strength that puts its best
 rival in mid-range. [power.csv](power.csv) has them all. Another {left_out} are left out,
 since no rival reaches {MIN_POWER:.0%} there. "Best in cell" is no test: it picks a rival after
-seeing the result.
+seeing the result. The weights were fitted to none of these cells, but the "known" alternatives
+suggested some of the parts. The "held out" ones had no say at all.
 
 {_means(power)}
 ![Mean power by kind of departure](mean_power.png)
 
-Where the test simulates, a cell's samples share the rotations of its first {DIRECT_SAMPLES}.
-Those also got the test itself, with {ROTATIONS} rotations each.
+Where the test simulates, its statistic is ranked among normal samples and not among rotations.
+A cell's first {DIRECT_SAMPLES} samples also got the test itself, with {ROTATIONS} rotations each.
 {_direct(power + results.published_design)}
 
 ## Where we lose
@@ -118,6 +124,7 @@ def _percent(share: float) -> str:
 def _means(records: Sequence[Record]) -> str:
     groups = {
         "all": list(records),
+        **grouped(records, lambda r: "held out" if r["alternative"] in _HELD_OUT else "known"),
         **grouped(records, lambda r: "rotated" if r["rotated"] else "on the axes"),
         **grouped(records, lambda r: r["kind"]),
         **grouped(records, shape),

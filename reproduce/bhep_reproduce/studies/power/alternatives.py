@@ -2,7 +2,8 @@
 
 Each has a strength s in (0, 1] and tends to normality with it. Whatever s is, the columns have
 one variance and one correlation, so a single null distribution corrects a test's size for all s.
-`check_normality` was tuned on other departures than these.
+The weights of `check_normality` were fitted to other departures, but its losses on these suggested
+some of its parts. Those in held_out.py had no say at all.
 """
 
 import math

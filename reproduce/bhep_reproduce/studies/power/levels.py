@@ -14,7 +14,7 @@ from bhep_reproduce.studies.rejections import Rate
 
 # The fewest with which both levels can be met exactly. The level does not depend on the number.
 ROTATIONS = 99
-_CHUNK_SAMPLES = 100
+_CHUNK_SAMPLES = 500
 
 # The correlation of columns i and j, for i != j.
 _CORRELATIONS: dict[str, Callable[[Any, Any], Any]] = {

@@ -1,40 +1,42 @@
 """The power of `check_normality`.
 
-Where it simulates, rotating every sample would take days. A cell's first samples get the test
-itself, and their rotations, pooled, stand in for those of all its samples. On the first samples
-the two decisions can then be compared.
+Where it simulates, rotating every sample would take weeks. So its statistic is ranked among those
+of normal samples with the cell's covariance, as the rivals' are. A cell's first samples also get
+the test itself, and on those the two decisions can be compared.
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bhep._internal import (
     CHECK_VERSION,
-    Design,
     FloatArray,
-    Rotations,
     log_combined,
     method_for,
-    part_values,
-    principal_residuals,
-    smoothed_log_pvalues,
     study_pvalue,
     weights_for,
 )
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
-from bhep_reproduce.studies.power.cells import Cell
+from bhep_reproduce.studies.power.cells import Cell, stream_of
 from bhep_reproduce.studies.power.rivals import LEVEL
+from bhep_reproduce.studies.power.stacks import log_pvalues, stack_part_values
 from bhep_reproduce.studies.rejections import Rate
 
 # In each chunk, so many samples are tested directly, each with so many rotations.
-DIRECT_SAMPLES, ROTATIONS = 10, 199
-CHUNK_SAMPLES = {"monte-carlo": 400, "analytic": 20}
+DIRECT_SAMPLES, ROTATIONS = 2, 999
+CHUNK_SAMPLES = {"monte-carlo": 1000, "analytic": 50}
+# The light parts reject at p-values near 0.001, which takes this many null samples for each other.
+NULL_FACTOR = 20
+# A batch may be a single sample, and the compiled loop takes as long for one as for eight.
+_BATCHES_AT_ONCE = 8
 
 
 class OurPower(NamedTuple):
-    """`direct_gain` is what the test itself rejected less what the pool did, where both ran."""
+    """`direct_gain` is what the test itself rejected less what the shortcut did, where both ran."""
 
     rate: Rate
     direct_samples: int
@@ -45,36 +47,41 @@ def method_of(cell: Cell) -> str:
     return method_for(cell.n, cell.d, cell.n - 1)
 
 
+def _values(cell: Cell, seed: np.random.SeedSequence, strength: float, count: int) -> FloatArray:
+    parts, batches, found = list(weights_for(cell.d)), cell.batches(seed, strength, count), []
+    while stack := list(islice(batches, _BATCHES_AT_ONCE)):
+        found.append(stack_part_values(parts, np.concatenate(stack)))
+    return np.concatenate(found)
+
+
+def _combined(d: int, null: FloatArray, values: FloatArray) -> FloatArray:
+    weights = weights_for(d)
+    return log_combined(log_pvalues(list(weights), null, values), np.array([*weights.values()]))
+
+
+@lru_cache(maxsize=64)
+def _reference(null: Cell, entropy: int, count: int) -> tuple[FloatArray, float]:
+    """The parts' null values, and the critical value. A worker makes them once for many cells."""
+    stream = (*stream_of("our null", null.name), null.n, null.d)
+    values = _values(null, np.random.SeedSequence(entropy, spawn_key=stream), 0.0, count)
+    return values, float(np.quantile(_combined(null.d, values, values), 1 - LEVEL))
+
+
 def _rejections(
-    seed: np.random.SeedSequence, cell: list[Any], strength: float, count: int
+    seed: np.random.SeedSequence, cell: list[Any], strength: float, count: int, null_count: int
 ) -> Result:
     """The fields of `OurPower`, with the hits for the rate."""
-    sampling, own = Cell(*cell), seed.spawn(DIRECT_SAMPLES)
+    sampling = Cell(*cell)
     samples = (x for batch in sampling.batches(seed, strength, count) for x in batch)
     if method_of(sampling) == "analytic":
         return np.array([sum(study_pvalue(x) <= LEVEL for x in samples), 0, 0])
-    design, weights = Design.intercept(sampling.n), weights_for(sampling.d)
-    parts, observed, pool, direct = list(weights), [], [], []
-    for index, x in enumerate(samples):
-        residuals = principal_residuals(x, design, None)
-        observed.append(part_values(parts, residuals, residuals.frame[None], True))
-        if index < DIRECT_SAMPLES:
-            rotations = Rotations(residuals, weights, _entropy(own[index]), in_study=True)
-            direct.append(rotations.evidence(ROTATIONS).pvalue.pvalue <= LEVEL)
-            pool.append(rotations.values(ROTATIONS)[1:])
-    null = np.concatenate(pool)
-
-    def combined(values: FloatArray) -> FloatArray:
-        log_pvalues = np.column_stack(list(map(smoothed_log_pvalues, parts, null.T, values.T)))
-        return log_combined(log_pvalues, np.array(list(weights.values())))
-
-    rejected = combined(np.concatenate(observed)) > np.quantile(combined(null), 1 - LEVEL)
+    null, critical = _reference(sampling.null, seed.entropy, null_count)
+    rejected = _combined(sampling.d, null, _values(sampling, seed, strength, count)) > critical
+    direct = [
+        study_pvalue(x, n_resamples=ROTATIONS) <= LEVEL
+        for _, x in zip(range(DIRECT_SAMPLES), samples, strict=False)
+    ]
     return np.array([rejected.sum(), len(direct), sum(direct) - rejected[: len(direct)].sum()])
-
-
-def _entropy(seed: np.random.SeedSequence) -> np.random.SeedSequence:
-    """The rotations take their streams from a seed's entropy alone, not from its spawn key."""
-    return np.random.SeedSequence(seed.generate_state(4).tolist())
 
 
 OUR_REJECTIONS = Simulation(f"power of check {CHECK_VERSION}", 1, _rejections)
@@ -89,7 +96,15 @@ def our_power(
     """The power in these cells, on other samples than the rivals saw."""
     chunks = {
         cell: [
-            cell.chunk(OUR_REJECTIONS, seed, "ours", k, count=count, strength=strength)
+            cell.chunk(
+                OUR_REJECTIONS,
+                seed,
+                "ours",
+                k,
+                count=count,
+                strength=strength,
+                null_count=NULL_FACTOR * replications[cell],
+            )
             for k, count in enumerate(split(replications[cell], CHUNK_SAMPLES[method_of(cell)]))
         ]
         for cell, strength in strengths.items()

@@ -9,7 +9,6 @@ from bhep import check_normality
 from bhep._internal import CHECK_VERSION
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
 from bhep_reproduce.studies.power.cells import Cell
-from bhep_reproduce.studies.power.our_power import ROTATIONS
 from bhep_reproduce.studies.power.rivals import LEVEL
 
 SHAPES = ((50, 5), (100, 10), (500, 100))
@@ -25,7 +24,7 @@ PLANTS = {
 }
 # Multiples of the strength at which the best rival is in mid-range.
 STRENGTHS = {"borderline": 1, "plain": 2}
-_CHUNK_SAMPLES = 20
+ROTATIONS, _CHUNK_SAMPLES = 199, 20
 
 
 class Named(NamedTuple):

@@ -20,8 +20,9 @@ QUICK_REPLICATIONS, QUICK_MAX_ROWS = 50, 50
 _VERSIONS = {"format_version": 1, "check_version": CHECK_VERSION}
 # Cells with more work than this get fewer replications.
 _MAX_SMALL_WORK = 100_000
-# More where the level is no theorem.
-_LEVEL_REPLICATIONS = {"monte-carlo": 600, "analytic": 800}
+_OUR_REPLICATIONS = {"monte-carlo": 1000, "analytic": 400}
+# Each band then reaches about three standard errors to either side of its middle, or more.
+_LEVEL_REPLICATIONS = {"monte-carlo": 20_000, "analytic": 8_000}
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class PowerStudy:
         return {c: self.replications or n for c, n in counts.items() if c.n <= self.max_rows}
 
     def _power(self, rivals: Mapping[Cell, RivalPower]) -> Iterator[Record]:
-        counts = self._sized({c: 100 if method_of(c) == "analytic" else 400 for c in rivals})
+        counts = self._sized({c: _OUR_REPLICATIONS[method_of(c)] for c in rivals})
         strengths = {cell: found.strength for cell, found in rivals.items()}
         for cell, ours in our_power(strengths, counts, self.seed, self.options).items():
             rates = rivals[cell].rates

@@ -1,4 +1,4 @@
-"""Choose the parts and weights of `check_normality`, in about five minutes of one core.
+"""Choose the parts and weights of `check_normality`, in about a quarter of an hour of one core.
 
 It prints the weights of bhep/_inference/check/weights.py.
 """
@@ -9,59 +9,39 @@ from pathlib import Path
 
 import numpy as np
 
-from bhep._internal import Scope, combined_log_pvalue, run_command
-from bhep_reproduce.runner.chunk import Chunk
-from bhep_reproduce.runner.running import RunOptions, run_chunks
-from bhep_reproduce.studies.tuning.alternatives import ALTERNATIVES
-from bhep_reproduce.studies.tuning.candidates import CANDIDATES, MIXINGS, ROTATIONS, SIMULATION
+from bhep._internal import Part, combined_log_pvalue, run_command
+from bhep_reproduce.runner import RunOptions
+from bhep_reproduce.studies.tuning.candidates import REQUIRED, candidates
+from bhep_reproduce.studies.tuning.cells import simulate
 from bhep_reproduce.studies.tuning.weights import Powers, best_weights
 
-SEED = 1970
-ONE_COLUMN = [(n, 1) for n in (15, 30, 60, 150, 400)]
-SEVERAL_COLUMNS = [(20, 2), (60, 3), (30, 5), (120, 4), (50, 10), (200, 10), (100, 25), (30, 60)]
-_NEED_COLUMNS = ("few columns", "dependence")
+# The shapes for each range of d that has weights of its own.
+SHAPES = {
+    "1": [(n, 1) for n in (15, 30, 60, 150, 400)],
+    "2 to 4": [(25, 2), (300, 2), (20, 3), (150, 3), (60, 4)],
+    "5 to 14": [(40, 6), (300, 6), (120, 10), (30, 12)],
+    "15 or more": [(80, 20), (300, 30), (150, 60), (30, 60), (360, 80)],
+}
 
 
-def chunks_for(shapes: list[tuple[int, int]]) -> list[Chunk]:
-    cells = [
-        {"n": n, "d": d, "kind": kind, "name": name, "mixing": mixing}
-        for n, d in shapes
-        for kind, alternatives in ALTERNATIVES.items()
-        for name in alternatives
-        for mixing in MIXINGS
-        if (kind != "ties" if d > 1 else mixing == "none" and kind not in _NEED_COLUMNS)
-    ]
-    return [Chunk(SIMULATION, cell, SEED, (*shapes[0], place)) for place, cell in enumerate(cells)]
-
-
-def tune(shapes: list[tuple[int, int]], options: RunOptions) -> None:
-    chunks = chunks_for(shapes)
-    kinds = [chunk.arguments["kind"] for chunk in chunks]
-    log_pvalues = run_chunks(chunks, options, "Tuning")
-    powers = Powers(log_pvalues, kinds)
-    # With one column the other scopes see the same variable, and the smallest scale its skewness.
-    several = shapes[0][1] > 1
-    allowed = [
-        several or part.scope == Scope.WORST_COLUMN or part.scale > 0.25 for part in CANDIDATES
-    ]
-    weights = best_weights(powers, allowed)
+def tune(label: str, options: RunOptions) -> dict[Part, int]:
+    """The weights in thousandths. Prints how they do on the cells that chose them."""
+    simulated, parts = simulate(SHAPES[label], options), candidates(SHAPES[label][0][1])
+    powers = Powers(simulated)
+    weights = np.rint(1000 * best_weights(powers, np.array([part in REQUIRED for part in parts])))
+    ours, best = powers.of(weights), simulated.best_rival
     print(
-        f"{'Several columns' if several else 'One column'}: mean power "
-        f"{powers.shares @ powers.of(weights):.3f} in {np.count_nonzero(powers.shares)} cells; "
-        f"each cell's best rival has {powers.shares @ powers.classical:.3f}, and is over 25 points "
-        f"ahead in {np.count_nonzero(powers.classical - powers.of(weights) > 0.25)}"
+        f"d = {label}: mean power {ours.mean():.3f} in {len(ours)} cells. Each cell's best rival "
+        f"has {best.mean():.3f}, and is ahead by {(best - ours).max():.3f} at most."
     )
-    for part, weight in zip(CANDIDATES, weights, strict=True):
-        if weight:
-            print(f"{weight:4.0f}  {part}")
-    used = weights > 0
-    combined = combined_log_pvalue(np.array(log_pvalues)[:, :ROTATIONS, used], weights[used])
+    combined = combined_log_pvalue(simulated.null[..., weights > 0], weights[weights > 0])
     for alpha in 0.05, 0.01:
-        low, middle, high = np.quantile((combined <= np.log(alpha)).mean(axis=1), [0.05, 0.5, 0.95])
+        levels = (combined <= np.log(alpha)).mean(axis=1)
         print(
-            f"Level of the analytic combination at {alpha}, if each part is exact: median "
-            f"{middle:.4f}, and {low:.4f} to {high:.4f} in 90% of the cells"
+            f"  Level of the analytic combination at {alpha}, if each part is exact: "
+            f"{levels.min():.4f} to {levels.max():.4f}"
         )
+    return dict(zip(parts, weights.astype(int).tolist(), strict=True))
 
 
 def _run() -> int:
@@ -69,8 +49,11 @@ def _run() -> int:
     parser.add_argument("--workers", type=int, help="processes (default: all cores)")
     parser.add_argument("--checkpoints", type=Path, metavar="FOLDER", help="keep chunks here")
     arguments = parser.parse_args()
-    for shapes in ONE_COLUMN, SEVERAL_COLUMNS:
-        tune(shapes, RunOptions(arguments.workers, checkpoints=arguments.checkpoints))
+    options = RunOptions(arguments.workers, checkpoints=arguments.checkpoints)
+    found = [tune(label, options) for label in SHAPES]
+    for part in found[-1]:
+        if any(row := tuple(weights.get(part, 0) for weights in found)):
+            print(f"{row!s:24}{part}")
     return 0
 
 

@@ -1,182 +1,208 @@
 """The departures on which the combined test is tuned. The power study judges it on others.
 
-Each takes a generator, n, d and a strength from 0 (normal, or nearly) to 1.
+Each takes a generator, a size and a strength from 0 (normal, or nearly) to 1. Its columns are
+uncorrelated, and a departure that needs few of them lies in the first.
 """
 
 import math
-from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 from scipy import special
 
 from bhep._internal import FloatArray
-
-Generator: TypeAlias = np.random.Generator
-Alternative: TypeAlias = Callable[[Generator, int, int, float], FloatArray]
+from bhep_reproduce.studies.power.alternatives import Draw, Size, by_row, normal
 
 
-def _in_columns(share: float, alternative: Alternative) -> Alternative:
-    def draw(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-        x, bad = rng.standard_normal((n, d)), max(1, round(share * d))
-        x[:, :bad] = alternative(rng, n, bad, s)
+def _in_columns(share: float, draw: Draw) -> Draw:
+    def mixed(rng: Generator, size: Size, s: float) -> FloatArray:
+        x, bad = normal(rng, size), max(1, round(share * size[2]))
+        x[..., :bad] = draw(rng, (*size[:2], bad), s)
+        return x
+
+    return mixed
+
+
+def inverse_gaussian(rng: Generator, size: Size, s: float) -> FloatArray:
+    return (rng.wald(1, 1 / s**2, size) - 1) / s
+
+
+def skewed_contrasts(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Skewed columns whose sum is normal, so that their skewness points in no direction."""
+    x = inverse_gaussian(rng, size, s)
+    return np.asarray(x - x.mean(axis=2, keepdims=True) + normal(rng, by_row(size)) / size[2] ** 0.5)
+
+
+def sinh_tails(rng: Generator, size: Size, s: float) -> FloatArray:
+    return np.asarray(np.sinh(s * normal(rng, size)))
+
+
+def peaked(rng: Generator, size: Size, s: float) -> FloatArray:
+    z = normal(rng, size)
+    return np.asarray(z * np.tanh(np.abs(z) / (2 * s)))
+
+
+def flattened(rng: Generator, size: Size, s: float) -> FloatArray:
+    return np.asarray(np.tanh(1.5 * s * normal(rng, size)))
+
+
+def long_and_short(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Every other column has heavy tails, and the rest have about as much too little."""
+    z = normal(rng, size)
+    return np.where(np.arange(size[2]) % 2, np.sinh(s * z), np.tanh(s * z))
+
+
+def truncated(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Normal columns that lack their lowest values."""
+    return np.asarray(special.ndtri(rng.uniform(0.6 * s * s, 1, size)))
+
+
+def two_modes(rng: Generator, size: Size, s: float) -> FloatArray:
+    return np.asarray(normal(rng, size) + 4 * s * rng.choice([-1, 1], size))
+
+
+def rounded(rng: Generator, size: Size, s: float) -> FloatArray:
+    return np.asarray(np.round(normal(rng, size) / s + rng.random((size[0], 1, size[2]))))
+
+
+def censored(rng: Generator, size: Size, s: float) -> FloatArray:
+    return np.minimum(normal(rng, size), special.ndtri(1 - 0.4 * s))
+
+
+def lognormal_scale(rng: Generator, size: Size, s: float) -> FloatArray:
+    return normal(rng, size) * rng.lognormal(0, 0.7 * s, by_row(size))
+
+
+def thin_shell(rng: Generator, size: Size, s: float) -> FloatArray:
+    x = normal(rng, size)
+    return np.asarray(x / np.linalg.norm(x, axis=2, keepdims=True) ** (0.9 * s))
+
+
+def _clusters(shares: list[float], centres: list[list[float]]) -> Draw:
+    """The centres are uncorrelated under these shares."""
+
+    def draw(rng: Generator, size: Size, s: float) -> FloatArray:
+        x = normal(rng, size)
+        shifts = np.array(centres)[rng.choice(len(shares), size[:2], p=shares), : size[2]]
+        x[..., : shifts.shape[2]] += 8 * s * shifts
         return x
 
     return draw
 
 
-def inverse_gaussian(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    return (rng.wald(1, 1 / s**2, (n, d)) - 1) / s
-
-
-def sinh_tails(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    return np.asarray(
-        np.sinh(s * rng.standard_normal((n, d))) / math.sqrt(math.expm1(2 * s * s) / 2)
-    )
-
-
-def symmetric_beta(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    a = 0.6 / s**2
-    return (rng.beta(a, a, (n, d)) - 0.5) * math.sqrt(8 * a + 4)
-
-
-def truncated(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """Normal columns that lack their lowest values."""
-    x = special.ndtri(rng.uniform(0.6 * s * s, 1, (n, d)))
-    return np.asarray(x / x.std())
-
-
-def two_modes(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    x = rng.standard_normal((n, d)) + 4 * s * rng.choice([-1, 1], (n, d))
-    return np.asarray(x / math.sqrt(1 + 16 * s * s))
-
-
-def lognormal_scale(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    return rng.standard_normal((n, d)) * rng.lognormal(0, s, (n, 1))
-
-
-def thin_shell(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    x = rng.standard_normal((n, d))
-    return np.asarray(x / np.linalg.norm(x, axis=1, keepdims=True) ** (0.9 * s))
-
-
-def _shift(rng: Generator, d: int, length: float) -> FloatArray:
-    direction = rng.standard_normal(d)
-    return np.asarray(length * direction / np.linalg.norm(direction))
-
-
-def _clusters(*shares: float) -> Alternative:
-    def draw(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-        centres = (
-            np.array([_shift(rng, d, 12 * s) for _ in shares]) + np.arange(len(shares))[:, None] * s
-        )
-        centres[0] = 0
-        return np.asarray(
-            rng.standard_normal((n, d)) + centres[rng.choice(len(shares), n, p=shares)]
-        )
-
-    return draw
-
-
-def skewed_factor(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """One skewed common factor behind normal noise."""
-    factor = inverse_gaussian(rng, n, 1, s)
-    return np.asarray(rng.standard_normal((n, d)) + factor * rng.uniform(0.3, 1.3, d))
-
-
-def correlated_skewed(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """Lognormal columns of either sign with a normal copula."""
-    x = 0.8 * rng.standard_normal((n, d)) + 0.6 * rng.standard_normal((n, 1))
-    return np.asarray(np.exp(s * x * rng.choice([-1, 1], d, p=[0.3, 0.7])))
-
-
-def one_far_row(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    x = rng.standard_normal((n, d))
-    x[0] += _shift(rng, d, 16 * s)
+def one_far_row(rng: Generator, size: Size, s: float) -> FloatArray:
+    x, direction = normal(rng, size), normal(rng, size)[:, 0]
+    x[:, 0] += 16 * s * direction / np.linalg.norm(direction, axis=1, keepdims=True)
     return x
 
 
-def wide_rows(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    x = rng.standard_normal((n, d))
-    x[: max(2, n // 25)] *= 1 + 4 * s
+def wide_rows(rng: Generator, size: Size, s: float) -> FloatArray:
+    x = normal(rng, size)
+    x[:, : max(2, size[1] // 25)] *= 1 + 4 * s
     return x
 
 
-def wild_cells(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    x = rng.standard_normal((n, d))
-    x[rng.integers(n, size=3), rng.integers(d, size=3)] = 9 * s * rng.choice([-1, 1], 3)
+def wild_cells(rng: Generator, size: Size, s: float) -> FloatArray:
+    x, (count, n, d) = normal(rng, size), size
+    places = np.arange(count), *(rng.integers(each, size=(3, count)) for each in (n, d))
+    x[places] = 9 * s * rng.choice([-1, 1], (3, count))
     return x
 
 
-def two_correlations(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """Normal margins: the rows of one half are correlated, those of the other not."""
-    shared = s * (rng.random((n, 1)) < 0.5)
-    common = rng.standard_normal((n, 1))
-    return np.asarray(np.sqrt(1 - shared) * rng.standard_normal((n, d)) + np.sqrt(shared) * common)
+def shared_magnitude(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Normal margins whose absolute values are correlated."""
+    x = math.sqrt(1 - s) * normal(rng, size) + math.sqrt(s) * normal(rng, by_row(size))
+    return np.asarray(x * rng.choice([-1, 1], size))
 
 
-def gamma_frailty(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """Normal margins with the dependence of a shared frailty, in pairs of columns."""
-    theta = 4 * s
-    frailty = np.repeat(rng.gamma(1 / theta, size=(n, (d + 1) // 2)), 2, axis=1)[:, :d]
-    uniform = (1 + rng.exponential(size=(n, d)) / frailty) ** (-1 / theta)
-    return np.asarray(special.ndtri(uniform))
+def _bend(x: FloatArray) -> FloatArray:
+    """Normal values that rise with |x|."""
+    return np.asarray(-special.ndtri(2 * special.ndtr(-np.abs(x))))
 
 
-def shared_magnitude(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """Normal, uncorrelated margins whose absolute values are correlated."""
-    x = math.sqrt(1 - s) * rng.standard_normal((n, d)) + math.sqrt(s) * rng.standard_normal((n, 1))
-    return np.asarray(x * rng.choice([-1, 1], (n, d)))
-
-
-def curved(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    """Normal margins: the last column follows the square of the first."""
-    x = rng.standard_normal((n, d))
-    bend = special.ndtri(2 * special.ndtr(np.abs(x[:, 0])) - 1)
-    x[:, -1] = math.sqrt(1 - s * s) * x[:, -1] + s * bend
+def curved(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Normal margins: the last column follows the size of the first."""
+    x = normal(rng, size)
+    x[..., -1] = math.sqrt(1 - s * s) * x[..., -1] + s * _bend(x[..., 0])
     return x
 
 
-def rounded(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    return np.asarray(np.round(rng.standard_normal((n, d)) / s + rng.random()))
+def curved_pairs(rng: Generator, size: Size, s: float) -> FloatArray:
+    x, half = normal(rng, size), size[2] // 2
+    x[..., -half:] = math.sqrt(1 - s * s) * x[..., -half:] + s * _bend(x[..., :half])
+    return x
 
 
-def censored(rng: Generator, n: int, d: int, s: float) -> FloatArray:
-    return np.minimum(rng.standard_normal((n, d)), special.ndtri(1 - 0.4 * s))
+def changing_correlation(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Normal margins: the correlation of each pair of columns follows the first column."""
+    x, half = normal(rng, size), (size[2] - 1) // 2
+    r = np.tanh(2 * s * x[..., :1])
+    x[..., -half:] = r * x[..., 1 : half + 1] + np.sqrt(1 - r * r) * x[..., -half:]
+    return x
 
 
-ALTERNATIVES: dict[str, dict[str, Alternative]] = {
-    "tails": {
-        "lognormal scale": lognormal_scale,
-        "sinh columns": sinh_tails,
-        "thin shell": thin_shell,
-        "beta columns": symmetric_beta,
-    },
-    "skewness": {
-        "inverse Gaussian columns": inverse_gaussian,
-        "truncated columns": truncated,
-        "skewed factor": skewed_factor,
-        "correlated lognormal": correlated_skewed,
-    },
-    "clusters": {
-        "halves": _clusters(0.5, 0.5),
-        "a quarter apart": _clusters(0.75, 0.25),
-        "three clusters": _clusters(0.4, 0.3, 0.3),
-        "bimodal columns": two_modes,
-    },
-    "outliers": {"one far row": one_far_row, "wide rows": wide_rows, "wild cells": wild_cells},
-    "few columns": {
-        "one skewed": _in_columns(0, inverse_gaussian),
-        "one heavy": _in_columns(0, sinh_tails),
-        "one short": _in_columns(0, symmetric_beta),
-        "one bimodal": _in_columns(0, two_modes),
-        "a quarter skewed": _in_columns(0.25, inverse_gaussian),
-    },
-    "ties": {"rounded": rounded, "censored": censored},
-    "dependence": {
-        "two correlations": two_correlations,
-        "frailty": gamma_frailty,
-        "shared magnitude": shared_magnitude,
-        "curved": curved,
-    },
+def changing_spread(rng: Generator, size: Size, s: float) -> FloatArray:
+    """The spread of all other columns follows the first."""
+    x = normal(rng, size)
+    x[..., 1:] *= np.exp(0.7 * s * x[..., :1])
+    return x
+
+
+def paired_scale(rng: Generator, size: Size, s: float) -> FloatArray:
+    """Normal margins: the columns of each pair are large together."""
+    x, half = normal(rng, size), size[2] // 2
+    later = math.sqrt(1 - s) * x[..., -half:] + math.sqrt(s) * x[..., :half]
+    x[..., -half:] = later * rng.choice([-1, 1], later.shape)
+    return x
+
+
+_TRIANGLE = [[1.0, 0.0], [-0.6, 0.8], [-0.6, -0.8]]
+_TETRAHEDRON = [[0.6, 0.6, 0.6], [0.6, -0.6, -0.6], [-0.6, 0.6, -0.6], [-0.6, -0.6, 0.6]]
+
+_UNMIXED, _PLAIN = ("none",), ("none", "rotated")
+_CHAINED, _AS_FACTOR = (*_PLAIN, "chain"), (*_PLAIN, "factor")
+_AS_ERRORS = (*_CHAINED, "errors")
+
+
+class Alternative(NamedTuple):
+    draw: Draw
+    min_d: int = 1
+    mixings: tuple[str, ...] = _PLAIN
+
+
+ALTERNATIVES = {
+    "lognormal scale": Alternative(lognormal_scale, 1, _UNMIXED),
+    "thin shell": Alternative(thin_shell, 1, _UNMIXED),
+    "sinh columns": Alternative(sinh_tails, 1, _AS_ERRORS),
+    "peaked columns": Alternative(peaked),
+    "flattened columns": Alternative(flattened, 1, _AS_ERRORS),
+    "inverse Gaussian columns": Alternative(inverse_gaussian, 1, _AS_ERRORS),
+    "skewed contrasts": Alternative(skewed_contrasts, 15, ("rotated",)),
+    "long and short columns": Alternative(long_and_short, 2),
+    "truncated columns": Alternative(truncated),
+    "rounded columns": Alternative(rounded),
+    "censored columns": Alternative(censored),
+    "bimodal columns": Alternative(two_modes),
+    "a fifth apart": Alternative(_clusters([0.8, 0.2], [[0.0], [1.0]]), 1, _AS_FACTOR),
+    "a few apart": Alternative(_clusters([0.96, 0.04], [[0.0], [1.0]]), 2, _AS_FACTOR),
+    "triangle": Alternative(_clusters([0.4, 0.3, 0.3], _TRIANGLE), 2, _AS_FACTOR),
+    "tetrahedron": Alternative(_clusters([0.25] * 4, _TETRAHEDRON), 3),
+    "one far row": Alternative(one_far_row, 1, _UNMIXED),
+    "wide rows": Alternative(wide_rows, 1, _UNMIXED),
+    "wild cells": Alternative(wild_cells, 1, _CHAINED),
+    "one skewed": Alternative(_in_columns(0, inverse_gaussian), 2, _AS_FACTOR),
+    "one heavy": Alternative(_in_columns(0, sinh_tails), 2, _AS_FACTOR),
+    "one peaked": Alternative(_in_columns(0, peaked), 2),
+    "one censored": Alternative(_in_columns(0, censored), 2, _UNMIXED),
+    "one truncated": Alternative(_in_columns(0, truncated), 2, _UNMIXED),
+    "one flattened": Alternative(_in_columns(0, flattened), 2, _AS_FACTOR),
+    "one bimodal": Alternative(_in_columns(0, two_modes), 2, _AS_FACTOR),
+    "a quarter skewed": Alternative(_in_columns(0.25, inverse_gaussian), 6),
+    "shared magnitude": Alternative(shared_magnitude, 2),
+    "paired scale": Alternative(paired_scale, 3),
+    "curved": Alternative(curved, 2, _CHAINED),
+    "curved pairs": Alternative(curved_pairs, 4),
+    "changing correlation": Alternative(changing_correlation, 3),
+    "changing spread": Alternative(changing_spread, 2),
 }

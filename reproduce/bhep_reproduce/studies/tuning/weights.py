@@ -1,77 +1,81 @@
 """The search for the weights with the best mean power and no bad loss."""
 
-from collections import Counter
-from collections.abc import Sequence
-
 import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, special
 
-from bhep._internal import Feature, FloatArray, Part, Scope
-from bhep_reproduce.studies.tuning.candidates import CANDIDATES, ROTATIONS
+from bhep._internal import FloatArray
+from bhep_reproduce.studies.power.rivals import LEVEL
+from bhep_reproduce.studies.tuning.cells import Simulated
 
-# Each point of power lost to the best rival, beyond the first 15, counts nine times.
-_FREE_LOSS, _LOSS_PENALTY = 0.15, 8
-# A part must add this much mean power to be worth its time and its line in the report.
-_PART_PRICE = 0.001
-# Where no rival has this power, even at full strength, there is nothing to compare.
-_MIN_POWER = 0.2
-_WEIGHTS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32)
-# The report needs these: to name columns, to name skewness in any direction, and for the size.
-_REQUIRED = np.array(
-    [part.scope == Scope.WORST_COLUMN or part.scale in (0.25, 1) for part in CANDIDATES]
-)
-
-# The tests that users would take otherwise, as near as the candidates give them.
-_RIVALS = [
-    *({part: 1} for part in CANDIDATES if part.scale >= 0.5),  # BHEP, Henze-Zirkler and energy
-    {  # Mardia
-        Part(Scope.JOINT, Feature.SKEWNESS, 0.25): 2,
-        Part(Scope.JOINT, Feature.HEAVY_TAILS): 1,
-        Part(Scope.JOINT, Feature.SHORT_TAILS): 1,
-    },
-    {Part(Scope.WORST_COLUMN, Feature.SHAPE): 1},  # Shapiro-Wilk with Bonferroni
-    {Part(Scope.ALL_COLUMNS, Feature.SHAPE): 1},  # Royston
-    {Part(Scope.WHITENED_COLUMNS, Feature.SHAPE): 1},  # Doornik-Hansen
-]
+# A loss of 12 points to the best rival is free. One of 22 costs as much as 80 points of power.
+_FREE_LOSS, _LOSS_PENALTY = 0.12, 80
+# A part with less weight is not worth its time and its line in the report.
+_MIN_WEIGHT = 0.006
+# Rejection is smoothed over this range of log S, so that the power has a gradient.
+_SMOOTHING = 0.12
+_MAX_LOG_RECIPROCAL = 20
 
 
 class Powers:
-    """The power in each cell as a function of the weights. Each kind of departure counts alike."""
+    """The power in each cell as a function of the weights."""
 
-    def __init__(self, log_pvalues: Sequence[FloatArray], kinds: Sequence[str]) -> None:
-        reciprocals = np.exp(np.minimum(-np.array(log_pvalues), 40)).astype(np.float32)
-        self._reciprocals = np.ascontiguousarray(reciprocals.transpose(2, 0, 1))
-        rivals = (np.array([rival.get(part, 0) for part in CANDIDATES]) for rival in _RIVALS)
-        self.classical = np.max([self.of(weights) for weights in rivals], axis=0)
-        usable = self.classical >= _MIN_POWER
-        counts = Counter(np.array(kinds)[usable])
-        self.shares = usable / np.array([max(counts[kind], 1) for kind in kinds]) / len(counts)
+    def __init__(self, simulated: Simulated) -> None:
+        self._null, self._observed = (
+            np.exp(np.minimum(-each, _MAX_LOG_RECIPROCAL)) for each in simulated[:2]
+        )
+        self._null_of, self._best = simulated.null_of, simulated.best_rival
 
     def of(self, weights: FloatArray) -> FloatArray:
-        combined = np.tensordot(weights.astype(np.float32), self._reciprocals, 1)
-        rank = round(0.95 * ROTATIONS) - 1
-        critical = np.partition(combined[:, :ROTATIONS], rank)[:, [rank]]
-        return np.asarray((combined[:, ROTATIONS:] > critical).mean(axis=1))
+        critical = np.quantile(self._null @ weights, 1 - LEVEL, axis=1)
+        return np.asarray((self._observed @ weights > critical[self._null_of, None]).mean(axis=1))
 
-    def merit(self, weights: FloatArray) -> float:
-        powers = self.of(weights)
-        losses = np.maximum(self.classical - powers - _FREE_LOSS, 0)
-        price = _PART_PRICE * np.count_nonzero(weights)
-        return float(self.shares @ (powers - _LOSS_PENALTY * losses) - price)
+    def merit(self, weights: FloatArray) -> tuple[float, FloatArray]:
+        """The smoothed mean power less the penalties, and its gradient."""
+        null, observed = self._null @ weights, self._observed @ weights
+        log_null = np.log(null)
+        critical = np.quantile(log_null, 1 - LEVEL, axis=1, keepdims=True)
+        for _ in range(5):  # Newton's method, for a smoothed level of exactly 5%.
+            rejected, slopes = _smoothed(log_null - critical)
+            critical += ((rejected.mean(axis=1) - LEVEL) / slopes.mean(axis=1))[:, None]
+        shares = slopes / slopes.sum(axis=1, keepdims=True) / null
+        critical_gradient = (shares[:, None] @ self._null)[self._null_of, 0]
+
+        rejected, slopes = _smoothed(np.log(observed) - critical[self._null_of])
+        powers = rejected.mean(axis=1)
+        gradients = ((slopes / observed)[:, None] @ self._observed)[:, 0] / observed.shape[1]
+        gradients -= slopes.mean(axis=1, keepdims=True) * critical_gradient
+        losses = np.maximum(self._best - powers - _FREE_LOSS, 0)
+        merit = np.mean(powers - _LOSS_PENALTY * losses**2)
+        return float(merit), (1 + 2 * _LOSS_PENALTY * losses) @ gradients / len(losses)
 
 
-def best_weights(powers: Powers, allowed: Sequence[bool]) -> FloatArray:
-    """From equal weights, change one at a time for as long as that helps."""
-    weights = 4.0 * np.array(allowed)
-    merit, improved = powers.merit(weights), True
-    while improved:
-        improved = False
-        for place in np.flatnonzero(allowed):
-            now = _WEIGHTS.index(weights[place])
-            for weight in sorted({0, *_WEIGHTS[max(now - 1, 0) : now + 3]} - {weights[place]}):
-                trial = np.where(np.arange(len(weights)) == place, weight, weights)
-                if (
-                    trial[_REQUIRED & allowed].all()
-                    and (found := powers.merit(trial)) > merit + 1e-4
-                ):
-                    weights, merit, improved = trial, found, True
-    return np.asarray(weights)
+def _smoothed(excess: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Whether the excess is positive, and the derivative of that."""
+    rejected = special.expit(excess / _SMOOTHING)
+    return rejected, rejected * (1 - rejected) / _SMOOTHING
+
+
+def best_weights(powers: Powers, required: NDArray[np.bool_]) -> FloatArray:
+    """From equal weights. The lightest parts are dropped in turn, and the rest refitted."""
+
+    def cost(trial: FloatArray) -> tuple[float, FloatArray]:
+        merit, gradient = powers.merit(trial)
+        return -merit, -gradient
+
+    weights: FloatArray = np.full(len(required), 1 / len(required))
+    while True:
+        bounds = [(_MIN_WEIGHT * r, 1.0 * (w > 0)) for r, w in zip(required, weights, strict=True)]
+        weights = optimize.minimize(
+            cost,
+            weights,
+            jac=True,
+            method="SLSQP",
+            bounds=bounds,
+            constraints=optimize.LinearConstraint(np.ones(len(weights)), 1, 1),
+        ).x
+        weights[weights < _MIN_WEIGHT / 10] = 0
+        light = np.flatnonzero((weights > 0) & (weights < _MIN_WEIGHT) & ~required)
+        if not len(light):
+            return weights
+        weights[light[np.argsort(weights[light])[:3]]] = 0

@@ -246,3 +246,28 @@ def test_a_flagged_row_has_its_index_label_and_the_column_at_fault():
 def test_repeated_rows_get_a_hint_and_coarse_values_do_not():
     assert "20 rows repeat another" in check(np.repeat(normal(20, 3), 2, axis=0)).hints[-1]
     assert not any("repeat" in hint for hint in check(np.round(np.exp(normal(80, 2)))).hints)
+
+
+@pytest.mark.parametrize(("n", "d"), [(300, 2), (2000, 8)], ids=["monte-carlo", "analytic"])
+def test_a_rejection_that_rounding_explains_says_so(n, d):
+    x = normal(n, d)
+    rounded = check(np.c_[np.round(x[:, :-1] * 3), x[:, -1]])
+    assert rounded.pvalue < 0.05
+    assert rounded.hints[-1].startswith("the tied values in column")
+    assert str(d - 1) not in rounded.hints[-1]
+    assert not check(np.round(stats.norm.cdf(x), 4)).hints
+
+
+@pytest.mark.parametrize("n", [400, 4000], ids=["monte-carlo", "analytic"])
+@pytest.mark.parametrize(("sign", "word"), [(1, "a floor"), (-1, "a ceiling")])
+def test_a_limit_that_cuts_off_few_values_is_found(n, sign, word):
+    x = normal(n, 3)
+    x[:, 1] = sign * np.maximum(x[:, 1], stats.norm.ppf(20 / n))
+    assert word in named_columns(check(x, n_resamples=1999))[1]
+
+
+def test_the_joint_skewness_sees_a_correlation_that_follows_a_third_column():
+    x = normal(1500, 6)
+    x[:, 2] = np.where(x[:, 0] > 0, 0.3, -0.3) * x[:, 1] + math.sqrt(0.91) * x[:, 2]
+    best = min(check(x).parts, key=lambda part: part["pvalue"])
+    assert (best["part"], best["pvalue"] < 1e-6) == ("joint distribution: skewness", True)

@@ -1,17 +1,20 @@
 """The level of the combined test, in brief. The level study measures it closely."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 from bhep._inference.check import null_moments
 from bhep._inference.check.analytic import analytic_evidence, combined_log_pvalue
+from bhep._inference.check.analytic_columns import Variables
 from bhep._inference.check.check import study_pvalue
 from bhep._inference.check.weights import weights_for
 from bhep._statistic.rotation.design import Design
 from bhep._statistic.rotation.frames import principal_residuals
+from bhep._statistic.rotation.parts import VARIABLE_FEATURES
 
 
 def correlated(rng, n, d, correlation):
@@ -70,7 +73,6 @@ def test_null_moments_are_those_of_simulated_samples():
     x -= x.mean(axis=1, keepdims=True)
     radii = np.einsum("bnk,bnk->bn", x @ np.linalg.inv(x.mT @ x / n), x)
     for values, moments, exact in (
-        (stats.skew(x[..., 0], axis=1), null_moments.skewness_moments(n), 4),
         (stats.kurtosis(x[..., 0], axis=1, fisher=False), null_moments.kurtosis_moments(n), 4),
         (np.mean(radii**2, axis=1), null_moments.kurtosis_moments(n, 2), 2),
     ):
@@ -79,6 +81,16 @@ def test_null_moments_are_those_of_simulated_samples():
             (0, 1, moments.skewness, 3 + moments.excess_kurtosis)[:exact], 1
         ):
             assert abs(np.mean(z**order) - moment) < 4 * stats.sem(z**order)
+
+
+@pytest.mark.parametrize("n", [101, 700])
+def test_the_analytic_pvalues_of_single_variables_are_right_in_the_tail(n):
+    count = 4_000_000 // n
+    z = stats.zscore(np.random.default_rng(n).standard_normal((count, n)), axis=1)
+    variables = Variables(sparse.eye_array(count), z, np.arange(n))
+    for feature, alpha in product(VARIABLE_FEATURES, (0.5, 0.05, 0.005)):
+        hits = np.count_nonzero(variables.log_pvalues(feature) <= math.log(alpha))
+        assert abs(hits - alpha * count) < 4 * math.sqrt(alpha * (1 - alpha) * count), feature
 
 
 def test_the_correlation_of_two_kurtoses_is_a_gegenbauer_polynomial():

@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 import bhep
 from bhep._statistic.rotation.design import Design
+from bhep._statistic.rotation.directions import flattest_projection, skewest_projection
 from bhep._statistic.rotation.frames import principal_residuals, random_frames
-from bhep._statistic.rotation.parts import VARIABLE_FEATURES, Feature, Part, Scope, part_values
-from bhep._statistic.rotation.univariate import epps_pulley, shapiro_wilk
+from bhep._statistic.rotation.parts import Feature, Part, Scope, part_values
+from bhep._statistic.rotation.third_moments import angular_skewness, harmonics
+from bhep._statistic.rotation.univariate import centre_from_ties, epps_pulley, ordered_statistics
 
 
 def regression(n, groups=4, covariates=2):
@@ -73,7 +75,49 @@ def test_each_component_of_a_frame_is_uniform_on_the_sphere(size):
 @pytest.mark.parametrize("n", [9, 12, 100, 3000])
 def test_shapiro_wilk_is_scipys(n):
     x = np.random.default_rng(n).gamma(4, size=n)
-    assert 1 - shapiro_wilk(stats.zscore(x)) == pytest.approx(stats.shapiro(x)[0], abs=1e-8)
+    w = 1 - ordered_statistics(stats.zscore(x)).shape / n
+    assert w == pytest.approx(stats.shapiro(x)[0], abs=1e-8)
+
+
+def test_in_large_samples_ordered_values_give_the_moments_and_anderson_darling():
+    n = 200_000
+    z = stats.zscore(stats.johnsonsu(-3, 12).ppf((np.arange(n) + 0.5) / n))
+    found = ordered_statistics(z)
+    assert found.skewness == pytest.approx(stats.skew(z) * np.sqrt(n / 18), rel=0.02, abs=0)
+    assert found.tails == pytest.approx(stats.kurtosis(z) * np.sqrt(n / 96), rel=0.2, abs=0)
+    a2 = stats.goodness_of_fit(stats.norm, z, statistic="ad", n_mc_samples=1).statistic
+    assert found.centre == pytest.approx(a2, rel=0.02, abs=0)
+
+
+def test_the_effect_of_ties_is_what_rounding_adds():
+    z = stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
+    added = ordered_statistics(stats.zscore(z.round(1))).centre
+    assert centre_from_ties(z.round(1)) == pytest.approx(added, rel=0.02, abs=0)
+    assert centre_from_ties(z) == pytest.approx(0, abs=1e-20)
+
+
+@pytest.mark.parametrize(
+    ("projection", "draw"),
+    [
+        (flattest_projection, lambda rng: rng.choice([-3, 3], 600) + rng.standard_normal(600)),
+        (skewest_projection, lambda rng: rng.exponential(size=600)),
+    ],
+)
+def test_a_hidden_direction_is_found(projection, draw):
+    rng = np.random.default_rng(0)
+    x = np.column_stack([draw(rng), rng.standard_normal((600, 5))])
+    y = principal_residuals(x @ rng.standard_normal((6, 6)), Design.intercept(600), None).frame
+    (found,) = projection(y[None], np.square(y).sum(axis=0)[None])
+    assert abs(np.corrcoef(found, x[:, 0])[0, 1]) > 0.97
+    assert found.var() == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize(("n", "k"), [(100, 2), (100, 12), (100, 50)])
+def test_angular_skewness_is_about_a_mean_of_squares(n, k):
+    frames = np.linalg.qr(np.random.default_rng(k).standard_normal((800, n, k)))[0].mT
+    count = harmonics(k, n)
+    values = count * angular_skewness(np.sqrt(n) * frames, n)
+    assert stats.kstest(values, stats.chi2(count).cdf).pvalue > 0.001
 
 
 @pytest.mark.parametrize("n", [9, 200, 40_000])
@@ -91,16 +135,30 @@ def test_each_part_is_the_statistic_that_its_name_says(compiled):
     variances, axes = np.linalg.eigh(np.corrcoef(x.T))
     y = z @ axes / np.sqrt(variances) @ axes.T
     radii = (y**2).sum(axis=1)
-    flattest = y @ np.linalg.eigh((y.T * radii) @ y)[1][:, :1]
+    cosines = y @ y.T / np.sqrt(np.outer(radii, radii))
+    sizes = (radii / (radii + 3)) ** 1.5
+    harmonic = np.outer(sizes, sizes) * special.eval_gegenbauer(3, 3 * 39 / 36 / 2 - 1, cosines)
+    shares = (np.arange(1, 41) - 3 / 8) / 40.25
+    scores = stats.norm.ppf(shares)
+    powers, triangle = np.linalg.qr(np.vander(scores, 4, increasing=True))
+    weights = stats.norm.pdf(scores) ** 2 / (shares * (1 - shares))
 
     def of(variables):
-        kurtosis = stats.kurtosis(variables, fisher=False)
-        shape = np.array([1 - stats.shapiro(each)[0] for each in variables.T])
-        values = stats.skew(variables) ** 2, kurtosis, -kurtosis, shape
-        return dict(zip(VARIABLE_FEATURES, values, strict=True))
+        ordered = np.sort(stats.zscore(variables), axis=0)
+        bends = (powers * np.sign(triangle.diagonal())).T @ ordered
+        return {
+            Feature.SKEWNESS: bends[2] ** 2,
+            Feature.HEAVY_TAILS: stats.kurtosis(ordered, fisher=False),
+            Feature.SHORT_TAILS: -bends[3],
+            Feature.SHAPE: 40 * (1 - stats.shapiro(ordered, axis=0)[0]),
+            Feature.CENTRE: weights @ (ordered - stats.zscore(scores)[:, None]) ** 2,
+            Feature.EDGE: 40 * stats.norm.sf(np.abs(ordered[[0, -1]]).min(axis=0)),
+            Feature.FAR_VALUES: stats.kurtosis(ordered).clip(0) ** 2,
+        }
 
     expected = {
         Part(Scope.JOINT, Feature.SHAPE, 2.0): bhep.statistic(x, 2 / np.sqrt(3)),
+        Part(Scope.JOINT, Feature.SKEWNESS): harmonic.sum() / harmonic.trace(),
         Part(Scope.JOINT, Feature.HEAVY_TAILS): np.mean(radii**2),
         Part(Scope.JOINT, Feature.SHORT_TAILS): -np.mean(radii**2),
         Part(Scope.JOINT, Feature.FARTHEST_ROW): radii.max() / 39,
@@ -110,7 +168,6 @@ def test_each_part_is_the_statistic_that_its_name_says(compiled):
         (Scope.ALL_COLUMNS, x, np.mean),
         (Scope.WHITENED_COLUMNS, y, np.mean),
         (Scope.FIRST_COMPONENT, z @ axes[:, -1:], np.max),
-        (Scope.FLATTEST_DIRECTION, flattest, np.max),
     ):
         expected |= {Part(scope, name): summary(each) for name, each in of(variables).items()}
     residuals = principal_residuals(x, Design.intercept(40), None)

@@ -10,12 +10,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bhep._internal import CHECK_VERSION
+import bhep
+from bhep._internal import CHECK_VERSION, weights_for
 from bhep_reproduce._cli import main
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.power import levels, our_power, planted, published, study
 from bhep_reproduce.studies.power.cells import Cell
 from bhep_reproduce.studies.power.levels import LevelCell
+from bhep_reproduce.studies.power.stacks import stack_part_values
 from bhep_reproduce.studies.power.study import OURS, PowerStudy, Results
 from bhep_reproduce.studies.power.targets import outcomes, published_outcomes
 from bhep_reproduce.studies.rejections import Rate
@@ -184,11 +186,21 @@ def test_the_level_cells_are_as_hard_as_promised():
     assert np.median([np.square(basis).sum(axis=1).max() for basis in bases]) > 0.95
 
 
-def test_pooled_rotations_reject_normal_samples_at_the_level():
+def test_the_shortcut_rejects_normal_samples_at_the_level():
     cell = Cell("correlated normal", 20, 2)
-    found = our_power.our_power({cell: 0.0}, {cell: 800}, 0, HERE)[cell]
+    found = our_power.our_power({cell: 0.0}, {cell: 1200}, 0, HERE)[cell]
     assert found.rate.value == pytest.approx(0.05, abs=0.025)
     assert found.direct_samples == 2 * our_power.DIRECT_SAMPLES
+
+
+@pytest.mark.parametrize(("n", "d"), [(30, 1), (40, 6), (12, 20)])
+def test_the_shortcut_has_the_statistics_of_the_test_itself(n, d):
+    x = np.random.default_rng(d).gamma(3, size=(3, n, d))
+    found = stack_part_values(list(weights_for(d)), x)
+    for sample, values in zip(x, found, strict=True):
+        parts = bhep.check_normality(sample, n_resamples=1).parts
+        expected = [abs(part["statistic"]) for part in parts]
+        assert np.abs(values) == pytest.approx(expected, rel=1e-6, abs=1e-12)
 
 
 def test_names_are_counted_against_what_was_planted(monkeypatch):
