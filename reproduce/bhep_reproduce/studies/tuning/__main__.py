@@ -1,4 +1,4 @@
-"""Choose the parts and weights of `check_normality`, in about a quarter of an hour of one core.
+"""Choose the parts and weights of `check_normality`, in about half an hour of one core.
 
 It prints the weights of bhep/_inference/check/weights.py.
 """
