@@ -51,7 +51,6 @@ from bhep._util.checks import positive_number as positive_number
 from bhep._util.checks import probability as probability
 from bhep._util.checks import sample_size as sample_size
 from bhep._util.checks import whole_number as whole_number
-from bhep._util.command import UNUSABLE_INPUT as UNUSABLE_INPUT
 from bhep._util.command import print_message as print_message
 from bhep._util.command import printable as printable
 from bhep._util.command import run_command as run_command

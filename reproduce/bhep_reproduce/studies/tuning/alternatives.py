@@ -31,7 +31,8 @@ def inverse_gaussian(rng: Generator, size: Size, s: float) -> FloatArray:
 def skewed_contrasts(rng: Generator, size: Size, s: float) -> FloatArray:
     """Skewed columns whose sum is normal, so that their skewness points in no direction."""
     x = inverse_gaussian(rng, size, s)
-    return np.asarray(x - x.mean(axis=2, keepdims=True) + normal(rng, by_row(size)) / size[2] ** 0.5)
+    normal_mean = normal(rng, by_row(size)) / size[2] ** 0.5
+    return np.asarray(x - x.mean(axis=2, keepdims=True) + normal_mean)
 
 
 def sinh_tails(rng: Generator, size: Size, s: float) -> FloatArray:

@@ -138,7 +138,7 @@ def _figures(report: ReportFields) -> Iterator[tuple[str, list[str], list[str]]]
         return f'<img alt="Plot. {title}" src="data:image/svg+xml;base64,{data}">'
 
     points, k = report._quantiles, report.joint_dimension
-    evidence = image(plot.draw_evidence, (5.6, 1.4 + 0.19 * len(report.parts)))
+    evidence = image(plot.draw_evidence, (5.6, plot.evidence_height(report)))
     yield "Where the evidence lies", [evidence], [_EVIDENCE]
 
     captions = [_ROWS]

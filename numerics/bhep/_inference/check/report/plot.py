@@ -27,22 +27,30 @@ _MIN_DECADES, _MAX_DECADES = 3, 6
 # A Q-Q plot shows this many times the expected range, lest one wild value flatten all others.
 _MAX_RANGES = 4
 _NAME_INCHES, _LABEL_INCHES = 1.6, 0.8
-# In inches: the figure's width, and a report's height with no result, one column and several.
-_WIDTH, _HEIGHTS = 12, (0.6, 4.2, 7.8)
+# In inches: the figure's width, and the heights of a report's title and of its row of columns.
+_WIDTH, _TITLE_HEIGHT, _COLUMNS_HEIGHT = 12, 0.6, 2.7
 
 
 def report_figure(reports: Sequence[NamedReport]) -> Figure:
     """The reports, one under another."""
-    heights = [
-        _HEIGHTS[0 if isinstance(report, str) or not report.parts else min(report.d, 2)]
-        for _, report in reports
-    ]
+    heights = [_height(report) for _, report in reports]
     with plot_style():
         figure = NotebookFigure((_WIDTH, sum(heights)), layout="constrained")
         grid = figure.add_gridspec(len(reports), height_ratios=heights)
         for place, (name, report) in enumerate(reports):
             _draw_report(figure.add_subfigure(grid[place]), name, report)
     return figure
+
+
+def evidence_height(report: ReportFields) -> float:
+    """In inches, so that each part has a line of its own."""
+    return 1.4 + 0.19 * len(report.parts)
+
+
+def _height(report: ReportFields | str) -> float:
+    if isinstance(report, str) or not report.parts:
+        return _TITLE_HEIGHT
+    return _TITLE_HEIGHT + evidence_height(report) + _COLUMNS_HEIGHT * (report.d > 1)
 
 
 def _draw_report(figure: SubFigure, name: str, report: ReportFields | str) -> None:
@@ -59,7 +67,7 @@ def _draw_report(figure: SubFigure, name: str, report: ReportFields | str) -> No
     if report.d == 1:
         evidence, rows, *variables = figure.subplots(1, 3)
     else:
-        grid = figure.add_gridspec(2, height_ratios=(5, 3))
+        grid = figure.add_gridspec(2, height_ratios=(evidence_height(report), _COLUMNS_HEIGHT))
         top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         evidence, rows = top.subplots(1, 2)
         *variables, component = bottom.subplots(1, len(columns) + 1)
