@@ -76,7 +76,8 @@ A cell is one alternative at one n × d, on its axes or rotated, at a strength t
 rival in mid-range. [power.csv](power.csv) has them all. Another {left_out} are left out,
 since no rival reaches {MIN_POWER:.0%} there. "Best in cell" is no test: it picks a rival after
 seeing the result. The weights were fitted to none of these cells, but the "known" alternatives
-suggested some of the parts. The "held out" ones had no say at all.
+suggested some of the parts. The "held out" ones suggested none, but two losses on them at 500 × 10
+led to a further shape of sample in the fit for 5 to 14 columns.
 
 {_means(power)}
 ![Mean power by kind of departure](mean_power.png)
