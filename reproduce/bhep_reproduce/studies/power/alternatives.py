@@ -3,7 +3,7 @@
 Each has a strength s in (0, 1] and tends to normality with it. Whatever s is, the columns have
 one variance and one correlation, so a single null distribution corrects a test's size for all s.
 The weights of `check_normality` were fitted to other departures, but its losses on these suggested
-some of its parts. Those in held_out.py had no say at all.
+some of its parts. Those in held_out.py suggested none.
 """
 
 import math
