@@ -1,4 +1,4 @@
-"""What the release stored of its studies still opens. studies/make.py wrote the files."""
+"""What the releases stored of their studies still opens. The scripts in studies/ wrote it."""
 
 import csv
 import json
@@ -17,6 +17,8 @@ from bhep_reproduce.studies.calibration.cells import GRID, HIGH, Sampling
 from bhep_reproduce.studies.calibration.levels import measure
 from bhep_reproduce.studies.finite_samples import read_study, run_study, study_json
 from bhep_reproduce.studies.rejections import REJECTIONS
+from release.studies import version_2
+from release.test_results import differences
 
 STORED = Path(__file__).parent / "studies"
 STUDY = "--only finite_005 --n 20 30 --d 2 10 --beta 0.1 1 3 --replications 12000 --workers 1"
@@ -117,3 +119,27 @@ def test_a_level_cell_resumes_with_the_right_counts_when_auto_takes_another_meth
     (result,) = run_chunks([moved], restored("levels", tmp_path), "test")
     assert computed == []
     assert result[0].tolist() == counts[0, [0, 1, 2, 3, 4, 5, 5]].tolist()
+
+
+@pytest.mark.parametrize("name", version_2.STUDIES)
+def test_checkpoints_of_version_2_resume(name, tmp_path, computed):
+    folder = shutil.copytree(version_2.STORED / name, tmp_path / name)
+    results = version_2.STUDIES[name](RunOptions(1, checkpoints=folder))
+    assert computed == []
+    assert (
+        list(differences(json.loads((version_2.STORED / f"{name}.json").read_text()), results))
+        == []
+    )
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(version_2.STORED.parent.glob("tables/*/*.csv")),
+    ids=lambda path: "/".join(path.parts[-2:]),
+)
+def test_the_tables_of_the_studies_keep_their_columns(path):
+    """The recorded files are the first rows of the release's own."""
+    current = Path(__file__).parents[2].joinpath("paper_tables", *path.parts[-2:])
+    old, new = (next(csv.DictReader(each.read_text().splitlines())) for each in (path, current))
+    assert list(new)[: len(old)] == list(old)
+    assert new["format_version"] == old["format_version"]

@@ -13,25 +13,30 @@ import pytest
 
 import bhep
 from release.record import (
+    CHECKS,
     COMMANDS,
     FUNCTIONS,
     TESTS,
     command_json,
+    described_report,
     described_result,
     plain,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::bhep.AccuracyWarning")
 
-RELEASE = Path(__file__).parent / "63008e8"
-RESULTS = json.loads((RELEASE / "functions.json").read_text())
-OUTPUTS = json.loads(gzip.decompress((RELEASE / "commands.json.gz").read_bytes()))
-PICKLES = sorted((RELEASE / "pickles").iterdir())
+RELEASES = [Path(__file__).parent / commit for commit in ("63008e8", "e80eace")]
+RESULTS = {each: json.loads((each / "functions.json").read_text()) for each in RELEASES}
+OUTPUTS = {
+    each: json.loads(gzip.decompress((each / "commands.json.gz").read_bytes())) for each in RELEASES
+}
+PICKLES = sorted(path for each in RELEASES for path in each.glob("pickles/*"))
+REPORTS = sorted(path for each in RELEASES for path in each.glob("reports/*"))
 
 # Another order of summation, or another processor, moves a p-value by about this share.
 ROUNDING = 1e-7
 # Text for people, which may be reworded.
-PROSE = {"notes", "how", "printed", "computed"}
+PROSE = {"notes", "hints", "how", "printed", "computed"}
 
 
 def differences(old, new, where=""):
@@ -53,24 +58,51 @@ def differences(old, new, where=""):
         yield f"{where}: {old!r} became {new!r}"
 
 
-@pytest.mark.parametrize("name", RESULTS)
+def changes(recorded, name, new, comparable=lambda value: value):
+    """The differences from each release that has recorded `name`."""
+    olds = {release.name: found[name] for release, found in recorded.items() if name in found}
+    assert olds
+    return [
+        line
+        for commit, old in olds.items()
+        for line in differences(comparable(old), comparable(new), commit)
+    ]
+
+
+def recorded_for(path, function):
+    """The result that the same release recorded for the call that this pickle holds."""
+    return RESULTS[path.parents[1]][f"{function} {path.name.partition('.')[0].replace('_', ' ')}"]
+
+
+def with_release(path):
+    return f"{path.parents[1].name} {path.name}"
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_functions_give_what_was_released(name):
-    assert list(differences(RESULTS[name], plain(FUNCTIONS[name]()))) == []
+    assert changes(RESULTS, name, plain(FUNCTIONS[name]())) == []
+
+
+def test_no_recorded_call_is_dropped():
+    for release in RELEASES:
+        assert set(RESULTS[release]) <= set(FUNCTIONS)
+        assert set(OUTPUTS[release]) <= set(COMMANDS)
 
 
 @pytest.mark.parametrize("line", [line for line in COMMANDS if line.startswith("bhep ")])
 def test_the_json_of_bhep_is_what_was_released(line):
-    assert list(differences(OUTPUTS[line], command_json(line))) == []
+    assert changes(OUTPUTS, line, command_json(line)) == []
 
 
 @pytest.mark.parametrize("line", [line for line in COMMANDS if line.startswith("bhep-audit")])
 def test_the_audit_keeps_its_keys_ids_and_verdicts(line):
-    old, new = (copy.deepcopy(output) for output in (OUTPUTS[line], command_json(line)))
-    assert isinstance(new["json"]["unchecked"], list)
-    for output in old, new:
-        del output["json"]["unchecked"]  # It shrinks as more is checked.
-        output["json"]["findings"] = {found["id"]: found for found in output["json"]["findings"]}
-    assert list(differences(old, new)) == []
+    def comparable(output):
+        report = dict(output["json"])
+        assert isinstance(report.pop("unchecked"), list)  # It shrinks as more is checked.
+        report["findings"] = {found["id"]: found for found in report["findings"]}
+        return output | {"json": report}
+
+    assert changes(OUTPUTS, line, command_json(line), comparable) == []
 
 
 @pytest.mark.parametrize(
@@ -80,10 +112,10 @@ def test_a_change_is_noticed(new):
     assert list(differences({"p": [1e-12], "n": 3}, new))
 
 
-@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", PICKLES, ids=with_release)
 def test_released_pickles_load_whole(path):
     result = pickle.loads(gzip.decompress(path.read_bytes()))
-    recorded = RESULTS[f"normality_test {path.name.partition('.')[0].replace('_', ' ')}"]
+    recorded = recorded_for(path, "normality_test")
     assert type(result) is bhep.NormalityResult
     assert list(result.notes) == recorded["notes"]
     assert "p-value" in str(result)
@@ -91,12 +123,24 @@ def test_released_pickles_load_whole(path):
         assert list(differences(recorded, plain(described_result(each)))) == []
 
 
+@pytest.mark.parametrize("path", REPORTS, ids=with_release)
+def test_released_reports_load_whole(path):
+    report = pickle.loads(gzip.decompress(path.read_bytes()))
+    recorded = recorded_for(path, "check_normality")
+    assert type(report) is bhep.NormalityReport
+    assert [list(report.notes), list(report.hints)] == [recorded["notes"], recorded["hints"]]
+    assert "p-value" in str(report)
+    for each in report, pickle.loads(pickle.dumps(report)):
+        assert list(differences(recorded, plain(described_report(each)))) == []
+    if path.name.startswith("outliers"):  # One with every kind of finding is drawn, for time.
+        assert "<img" in report.to_html()
+
+
 def test_a_released_pickle_loads_in_a_new_process():
     script = "import gzip, pickle, sys; print(pickle.load(gzip.open(sys.argv[1])).critical_value())"
-    printed = subprocess.check_output(
-        [sys.executable, "-c", script, RELEASE / "pickles" / "finite.pickle.gz"]
-    )
-    recorded = RESULTS["normality_test finite"]["critical_values"][0]
+    path = RELEASES[0] / "pickles" / "finite.pickle.gz"
+    printed = subprocess.check_output([sys.executable, "-c", script, path])
+    recorded = recorded_for(path, "normality_test")["critical_values"][0]
     assert float(printed) == pytest.approx(recorded, rel=ROUNDING, abs=0)
 
 
@@ -118,7 +162,8 @@ def test_an_unseeded_simulation_keeps_its_critical_value():
     assert pickle.loads(pickle.dumps(result)).critical_value() == result.critical_value()
 
 
-def test_a_pickle_from_the_future_is_refused_by_name():
-    result = TESTS["finite"]()
+@pytest.mark.parametrize("call", [TESTS["finite"], CHECKS["propagate"]])
+def test_a_pickle_from_the_future_is_refused_by_name(call):
+    result = call()
     with pytest.raises(ValueError, match=r"format 99.*upgrade"):
         copy.copy(result).__setstate__({**result.__getstate__(), "format_version": 99})

@@ -1,0 +1,68 @@
+"""Small runs of the studies of 0.2.0.
+
+Run as a script with commit e80eace installed, this wrote the checkpoints and results in that
+commit's folder. They are never renewed. The calls follow the code as it changes, and must keep
+asking for the same samples.
+"""
+
+import json
+from pathlib import Path
+
+from bhep_reproduce.paper.design import Design
+from bhep_reproduce.runner import RunOptions
+from bhep_reproduce.studies import finite_samples
+from bhep_reproduce.studies.calibration import cells as level_cells
+from bhep_reproduce.studies.calibration.levels import measure
+from bhep_reproduce.studies.finite_range import cells as range_cells
+from bhep_reproduce.studies.finite_range.levels import predict, simulate
+from bhep_reproduce.studies.known_range import levels as known_levels
+from bhep_reproduce.studies.known_range import quantiles
+from bhep_reproduce.studies.power.levels import LevelCell, levels
+
+STORED = Path(__file__).parents[1] / "e80eace" / "checkpoints"
+SEED = 2026
+
+
+def counts(rates):
+    return [rate.hits for rate in rates.values()]
+
+
+def paper(options):
+    study = finite_samples.run_study(Design((20,), (2, 10), (0.1, 1.0), 3000), options)
+    return json.loads(finite_samples.study_json(study))["rows"]
+
+
+def calibration(options):
+    samplings = [
+        level_cells.Sampling(level_cells.GRID, 20, 2, (0.5, 1.0)),
+        level_cells.Sampling(level_cells.KNOWN, 20, 3, (1.0,)),
+    ]
+    return [counts(cell.rates) for cell in measure(samplings, 2000, SEED, options)]
+
+
+def finite_range(options):
+    samplings = [range_cells.Sampling(range_cells.GRID, 16, 3, (0.5, 2.0), 2000)]
+    return [
+        [counts(cell.rates) for cell in simulate(samplings, SEED, options)],
+        [list(cell.levels.values()) for cell in predict([(20, 10, 0.5)], options)],
+    ]
+
+
+def known_range(options):
+    samplings = [quantiles.Sampling(12, 3, (0.4, 1.1), 4000)]
+    simulated = quantiles.simulate(samplings, SEED, options)
+    return [counts(cell.rates) for cell in known_levels.judged(samplings, simulated)]
+
+
+def power(options):
+    found = levels({LevelCell(18, 3, "groups of three", "none"): 60}, SEED, options)
+    return list(map(counts, found.values()))
+
+
+STUDIES = {run.__name__: run for run in (paper, calibration, finite_range, known_range, power)}
+
+if __name__ == "__main__":
+    for name, run in STUDIES.items():
+        results = run(RunOptions(workers=1, checkpoints=STORED / name))
+        (STORED / name / ".gitignore").unlink()
+        (STORED / f"{name}.json").write_text(json.dumps(results) + "\n")
