@@ -17,7 +17,9 @@ from bhep_reproduce.paper.tables import TABLES
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 REPORTS = sorted(ROOT.glob("paper_tables/**/README.md"))
-SOURCES = sorted([*ROOT.glob("numerics/**/*.py"), *ROOT.glob("derivations/**/*.py")])
+SOURCES = sorted(
+    path for top in ("support", "numerics", "derivations") for path in ROOT.glob(f"{top}/**/*.py")
+)
 MAP = ROOT / "docs" / "equations.md"
 # The map leaves out the package of these folders.
 PACKAGES = {

@@ -8,7 +8,6 @@ from functools import cached_property
 
 from sympy import Add, Expr, Float, ImmutableMatrix, Symbol
 
-from bhep._internal import BOTH_ESTIMATED, MAX_DIMENSION, exact_beta, one_of, whole_number
 from bhep_derivations.render import forms
 from bhep_derivations.render.notebook import formulas_as_math, listing_as_math
 from bhep_derivations.symbolic import symbols
@@ -17,6 +16,8 @@ from bhep_derivations.symbolic.generating_function import cycle_matrix, diagonal
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
 from bhep_derivations.symbolic.series import small_beta_series
 from bhep_derivations.verify.intervals import certified_float
+from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, one_of, whole_number
+from bhep_support.exact_beta import exact_beta
 
 MAX_TERMS = 20  # The time grows like the fourth power of the number of terms.
 MAX_DIGITS = 1000
@@ -128,7 +129,7 @@ class Cumulant:
         `d` and `beta` have the ranges of `bhep.cumulant`, and beta is taken exactly: pass "0.1" for
         one tenth.
         """
-        d = whole_number("d", d, maximum=MAX_DIMENSION)
+        d = whole_number("d", d, maximum=MAX_FORMULA_DIMENSION)
         digits = whole_number("digits", digits, maximum=MAX_DIGITS)
         return certified_float(self._derived, d, exact_beta(beta), digits)
 

@@ -7,10 +7,11 @@ from contextlib import suppress
 from importlib.util import cache_from_source
 from pathlib import Path
 
-import bhep
-from bhep._internal import print_message, run_command, write_atomically
 from bhep_derivations.codegen.stamp import obstacle, stamped
 from bhep_derivations.symbolic import HYPOTHESES, MAX_ORDER, Estimated
+from bhep_support import __version__
+from bhep_support.command import print_message, run_command
+from bhep_support.files import write_atomically
 
 _COMMENTS = {"r": "#", "c": "//"}
 
@@ -67,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar=("{r,c}", "FILE"),
         help="write the four moments of the limit distribution as one file of R or C",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {bhep.__version__}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     return parser
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from bhep import __version__
-from bhep._internal import one_of, positive_number, run_command, sample_size, whole_number
+from bhep._internal.null_hypothesis import sample_size
 from bhep_reproduce.paper.design import (
     BETA_RANGE,
     DEFAULT_SEED,
@@ -22,6 +22,8 @@ from bhep_reproduce.paper.design import (
     SIMULATED_PARTS,
     Design,
 )
+from bhep_support.checks import one_of, positive_number, whole_number
+from bhep_support.command import run_command
 
 # The studies that are not part of the paper. Each is a module of `jobs` with a `run(settings)`.
 _STUDIES = {

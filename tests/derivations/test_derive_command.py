@@ -13,6 +13,7 @@ import bhep
 from bhep_derivations._cli import main
 from bhep_derivations.codegen import python
 from bhep_derivations.render import report
+from bhep_derivations.verify import library
 from bhep_derivations.verify.check import Check
 
 
@@ -122,7 +123,7 @@ def test_a_new_process_mends_a_broken_library_to_the_same_bytes(tmp_path):
 
 
 def test_finite_sample_flag_shows_those_steps_and_heeds_their_checks(monkeypatch, capsys):
-    monkeypatch.setattr(report, "finite_sample_checks", lambda: [Check("`1 = 2`", "1", False)])
+    monkeypatch.setattr(library, "series_check", lambda: Check("`1 = 2`", "1", False))
     assert main(["--finite-sample"]) == 1
     assert "Moments at sample size n" in capsys.readouterr().out
 

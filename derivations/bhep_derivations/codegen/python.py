@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from sympy import Poly
 
-import bhep
+from bhep_derivations.codegen import statistic
 from bhep_derivations.codegen.arithmetic import PYTHON
 from bhep_derivations.symbolic import known_parameters
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
@@ -65,7 +66,7 @@ class GeneratedModule:
 
 def generated_modules() -> list[GeneratedModule]:
     """All that the library takes from the derivations."""
-    library = Path(bhep.__file__).parent
+    library = _library_folder()
     return [
         GeneratedModule(
             library / "_asymptotic" / "cumulant_formulas.py",
@@ -76,7 +77,19 @@ def generated_modules() -> list[GeneratedModule]:
             lambda: _limit_module(_KNOWN, derive_kernel(())),
         ),
         GeneratedModule(library / "_finite_sample" / "known_formulas.py", _exact_module),
+        GeneratedModule(
+            library / "_statistic" / "statistic_formulas.py",
+            lambda: _module(statistic.DESCRIPTION, statistic.IMPORTS, statistic.functions()),
+        ),
     ]
+
+
+def _library_folder() -> Path:
+    """Found without importing the library, which a stale module may have broken."""
+    found = find_spec("bhep")
+    if found is None or found.origin is None:
+        raise FileNotFoundError("the package bhep is not installed")
+    return Path(found.origin).parent
 
 
 def _module(description: str, imports: str, blocks: list[str]) -> str:

@@ -11,11 +11,12 @@ from textwrap import indent
 
 from sympy import Symbol, expand, fraction, rcode
 
-import bhep
 from bhep_derivations.codegen.arithmetic import C, Language, R
+from bhep_derivations.codegen.statistic import eigenvalue_ratio
 from bhep_derivations.symbolic import Estimated, pearson
 from bhep_derivations.symbolic.cumulants import ClassSum, derive_cumulant
 from bhep_derivations.symbolic.kernel import derive_kernel
+from bhep_support import __version__
 
 # The range in which the tests hold the files to their accuracy.
 MAX_DIMENSION, MIN_BETA, MAX_BETA = 100, 0.01, 20
@@ -61,10 +62,11 @@ def _filled(name: str, estimated: Estimated, **parts: object) -> str:
     template = files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
     return _Template(template).substitute(
         parts,
-        version=bhep.__version__,
+        version=__version__,
         estimated=" and ".join(estimated) or "none",
         scales=", ".join(str(cumulant.scale) for cumulant in _cumulants(estimated)),
         dropped=", ".join(map(str, dropped)),
+        eigenvalue_ratio=eigenvalue_ratio(),
         max_dimension=MAX_DIMENSION,
         min_beta=MIN_BETA,
         max_beta=MAX_BETA,

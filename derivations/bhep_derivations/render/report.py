@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from types import ModuleType
 
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.codegen.python import EMITTED_ORDERS
 from bhep_derivations.render.sections import cumulants, distributions
 from bhep_derivations.render.sections.finite_sample import finite_sample_sections
@@ -12,9 +12,9 @@ from bhep_derivations.render.steps import Section
 from bhep_derivations.symbolic import Estimated
 from bhep_derivations.verify import known_parameters
 from bhep_derivations.verify.check import Check
-from bhep_derivations.verify.cumulants import library_check, printed_value_checks, trace_checks
-from bhep_derivations.verify.finite_sample import finite_sample_checks
+from bhep_derivations.verify.cumulants import printed_value_checks, trace_checks
 from bhep_derivations.verify.integrals import integral_checks
+from bhep_support.checks import BOTH_ESTIMATED
 
 
 @dataclass(frozen=True)
@@ -72,10 +72,11 @@ def order_report(order: int, estimated: Estimated, *, with_library: bool) -> Rep
 def finite_sample_report(estimated: Estimated, *, with_library: bool) -> Report:
     """The exact moments at sample size n, with both parameters estimated or neither."""
     if estimated:
-        return Report(finite_sample_sections(), finite_sample_checks())
+        checks = [_library().series_check(), _library().limit_check()] if with_library else []
+        return Report(finite_sample_sections(), checks)
     checks = [known_parameters.quadrature_check(), known_parameters.limit_check()]
     if with_library:
-        checks.append(known_parameters.library_check())
+        checks.append(_library().known_parameter_check())
     return Report([distributions.statistic_section(), known_parameter_section()], checks)
 
 
@@ -85,5 +86,12 @@ def _cumulant_checks(
     checks = printed_value_checks() if 4 in orders and estimated == BOTH_ESTIMATED else []
     checks += trace_checks(orders, estimated)
     if with_library and estimated in ((), BOTH_ESTIMATED) and max(orders) in EMITTED_ORDERS:
-        checks.append(library_check(orders, estimated))
+        checks.append(_library().cumulant_check(orders, estimated))
     return checks
+
+
+def _library() -> ModuleType:
+    """Imported only once its generated modules are known to be current."""
+    from bhep_derivations.verify import library
+
+    return library

@@ -16,7 +16,6 @@ from math import factorial, prod
 from sympy import QQ, Add, Expr, Mul, Rational, expand, log, symbols
 from sympy.polys.rings import PolyElement
 
-from bhep._internal import progress, whole_number
 from bhep_derivations.symbolic import MAX_ORDER
 from bhep_derivations.symbolic.factored import POLYNOMIALS, Factored, G, divided_out, factored
 from bhep_derivations.symbolic.gaussian import gaussian_mean
@@ -24,6 +23,8 @@ from bhep_derivations.symbolic.generating_function import determinant_polynomial
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
 from bhep_derivations.symbolic.symbols import b, beta, d
 from bhep_derivations.symbolic.symmetry import SymmetryClass, symmetry_classes
+from bhep_support.checks import whole_number
+from bhep_support.progress import progress
 
 _MAX_MONOMIALS = 3**MAX_ORDER  # in the q_j: as many as the paper's kernel needs at most
 

@@ -7,10 +7,10 @@ from functools import cache
 
 from sympy import Expr, Matrix, cancel, factor, sqrt
 
-from bhep._internal import ClosedForm, Pattern, Sum, exponent_matrix
 from bhep_derivations.symbolic import statistic
 from bhep_derivations.symbolic.statistic import n
 from bhep_derivations.symbolic.symbols import b, beta
+from bhep_support.patterns import ClosedForm, Pattern, Sum, exponent_matrix
 
 
 @cache

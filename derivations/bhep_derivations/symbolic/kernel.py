@@ -7,9 +7,9 @@ from math import factorial
 
 from sympy import Expr, I, Poly, Pow, Rational, Symbol, exp, expand, latex, sstr, symbols, sympify
 
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.symbolic import Estimated
 from bhep_derivations.symbolic.symbols import s, t, w
+from bhep_support.checks import BOTH_ESTIMATED
 
 ENVELOPE = -(s**2) / 2 - t**2 / 2
 MAX_DEGREE = 10

@@ -14,11 +14,11 @@ from sympy import QQ, Add, Expr, Matrix, cancel, diag, sqrt
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement
 
-from bhep._internal import Pattern, patterns
 from bhep_derivations.symbolic import statistic
 from bhep_derivations.symbolic.factored import POLYNOMIALS, Factored, factored
 from bhep_derivations.symbolic.statistic import GaussianTerm, n
 from bhep_derivations.symbolic.symbols import b, beta, d
+from bhep_support.patterns import Pattern, patterns
 
 ORDERS = range(1, 5)
 _WEIGHTS = QQ[n]

@@ -6,11 +6,11 @@ from math import prod
 from mpmath import MPIntervalContext, libmp, mp
 from sympy import Float
 
-from bhep import ConvergenceError
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.symbolic import Estimated
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
 from bhep_derivations.symbolic.kernel import derive_kernel
+from bhep_support.checks import BOTH_ESTIMATED
+from bhep_support.errors import ConvergenceError
 
 _MAX_CANCELLED = 10_000  # digits
 

@@ -1,17 +1,15 @@
 """Checks of the exact cumulants at sample size n, with a known mean and covariance.
 
 n^(r-1) kappa_r is a polynomial in n of degree under r. For r up to 4, its values at n = 1, 2 and 3
-and its leading coefficient therefore fix it, and those are what the first two checks test.
+and its leading coefficient therefore fix it, and those are what these two checks test.
 """
 
 from functools import reduce
 from itertools import product
 
 import numpy as np
-from mpmath import MPContext
-from sympy import Rational, lambdify
+from sympy import Rational
 
-from bhep._internal import known_cumulants
 from bhep_derivations.symbolic.cumulants import derive_cumulant
 from bhep_derivations.symbolic.kernel import derive_kernel
 from bhep_derivations.symbolic.known_parameters import ORDERS, exact_cumulant
@@ -20,7 +18,6 @@ from bhep_derivations.symbolic.symbols import b, d
 from bhep_derivations.verify.check import Check
 
 QUADRATURE_TOLERANCE = 1e-12  # The quadrature is done in doubles.
-LIBRARY_CELLS = tuple(product((2, 30, 10**9), (1, 7, 2000), (0.01, 1.0, 20.0)))
 
 
 def quadrature_check() -> Check:
@@ -49,24 +46,6 @@ def limit_check() -> Check:
         "as `n` grows the cumulants tend to those of the limit distribution",
         f"{unequal} of {len(ORDERS)} formulas differ",
         unequal == 0,
-    )
-
-
-def library_check() -> Check:
-    """The library against the derived formulas at 150 digits, of which up to 40 cancel."""
-    mp = MPContext()
-    mp.dps = 150
-    formulas = [lambdify((n, d, b), exact_cumulant(order).as_expr(), "math") for order in ORDERS]
-    errors = [
-        abs(mp.mpf(str(value)) / formula(mp.mpf(size), mp.mpf(dimension), mp.mpf(beta) ** 2) - 1)
-        for size, dimension, beta in LIBRARY_CELLS
-        for formula, value in zip(formulas, known_cumulants(size, dimension, beta), strict=True)
-    ]
-    return Check(
-        "the library's cumulants have a relative error under 1e-18 for `d` up to 2000 and `beta` "
-        "from 0.01 to 20",
-        f"at most {float(max(errors)):.0e} in {len(errors)} cases",
-        all(error < 1e-18 for error in errors),
     )
 
 

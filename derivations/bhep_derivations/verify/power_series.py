@@ -20,10 +20,10 @@ from typing import Any
 import mpmath
 from sympy import Rational
 
-from bhep._internal import ClosedForm, Sum, coefficient, exponent_matrix, patterns
 from bhep_derivations.symbolic import statistic
 from bhep_derivations.symbolic.finite_sample import derived_form
 from bhep_derivations.symbolic.symbols import b, d
+from bhep_support.patterns import ClosedForm, Sum, coefficient, exponent_matrix, patterns
 
 Real = Any  # An mpf of the context in use.
 

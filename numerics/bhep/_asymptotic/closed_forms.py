@@ -15,10 +15,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from bhep._util.decimals import decimal_context
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import Moments, origin_for
+from bhep_support.errors import ConvergenceError
 
-MAX_DIMENSION = 10**9
 # Each D and each P is off by at most this many units in the last place. A test counts them.
 ROUNDINGS = 1000
 DOUBLE_DIGITS = 20

@@ -9,17 +9,16 @@ from typing import TYPE_CHECKING, TypeAlias, overload
 
 from bhep._asymptotic.closed_forms import (
     DOUBLE_DIGITS,
-    MAX_DIMENSION,
     MIN_DOUBLE,
     Terms,
     certain_cumulant,
     four_moments,
     precision,
 )
-from bhep._asymptotic.exact_beta import exact_beta
-from bhep._util.checks import parameters_are_known, whole_number
-from bhep._util.defaults import BOTH_ESTIMATED
+from bhep._util.checks import parameters_are_known
 from bhep._util.types import Moments
+from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, whole_number
+from bhep_support.exact_beta import exact_beta
 
 if TYPE_CHECKING:
     from mpmath import mpf
@@ -109,7 +108,7 @@ def cumulant(
     0.161785417365186
     """
     order = whole_number("order", order, maximum=MAX_ORDER)
-    d = whole_number("d", d, maximum=MAX_DIMENSION)
+    d = whole_number("d", d, maximum=MAX_FORMULA_DIMENSION)
     exact = exact_beta(beta)
     terms = _terms(d, parameters_are_known(estimated))
     if digits is not None:
@@ -127,7 +126,9 @@ def cumulant(
 
 def limit_moments(d: int, beta: float, known: bool = False) -> Moments:
     """The four moments of the limit distribution, with known parameters or with both estimated."""
-    return _limit_moments(whole_number("d", d, maximum=MAX_DIMENSION), exact_beta(beta), known)
+    return _limit_moments(
+        whole_number("d", d, maximum=MAX_FORMULA_DIMENSION), exact_beta(beta), known
+    )
 
 
 @lru_cache(maxsize=1024)

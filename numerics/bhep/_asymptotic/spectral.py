@@ -12,8 +12,8 @@ from bhep._asymptotic.cumulants import limit_moments
 from bhep._asymptotic.spectrum import left_tail_tolerance, spectrum, truncated_spectrum
 from bhep._distributions.base import Values, as_floats
 from bhep._distributions.chi_square_sum.distribution import ChiSquareSum, chi_square_sum
-from bhep._util.defaults import BOTH_ESTIMATED
 from bhep._util.types import Moments, origin_for
+from bhep_support.checks import BOTH_ESTIMATED
 
 # The eigenvalues left out shift T by their sum, which may be at most this share of x.
 _MAX_SHIFT = 1e-13

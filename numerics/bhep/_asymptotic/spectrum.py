@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 
 from bhep._asymptotic.spectrum_sectors import sector_eigenvalues
 from bhep._distributions.chi_square_sum.distribution import power_sum
-from bhep._util.checks import parameters_are_known, positive_number, probability, whole_number
+from bhep._statistic.statistic_formulas import eigenvalue_ratio
+from bhep._util.checks import parameters_are_known
 from bhep._util.decimals import decimal_context
-from bhep._util.defaults import BOTH_ESTIMATED
 from bhep._util.types import FloatArray
+from bhep_support.checks import BOTH_ESTIMATED, positive_number, probability, whole_number
 
 MAX_DIMENSION = 10_000
 MIN_BETA, MAX_BETA = 1e-4, 100.0
@@ -187,7 +188,7 @@ def _check_range(d: int, beta: float, degree: int, block_degree: int) -> None:
 
 
 def _log_ratio(beta: float) -> float:
-    """log B."""
+    """log B, in a form that keeps its digits where B nears 1."""
     return -2 * math.asinh(1 / (2 * beta))
 
 
@@ -227,8 +228,7 @@ def _scaled_levels(d: int, beta: float, degree: int) -> tuple[FloatArray, int]:
     In doubles, the rounding error of B would grow N-fold.
     """
     with localcontext(decimal_context(34)):
-        b = Decimal(beta) ** 2
-        ratio = 2 * b / (1 + 2 * b + (1 + 4 * b).sqrt())
+        ratio = eigenvalue_ratio(Decimal(beta) ** 2, Decimal.sqrt)
         first = (1 - ratio) ** d
         exponent = math.frexp(first)[1]
         levels = accumulate(repeat(ratio, degree), mul, initial=first * 2**-exponent)

@@ -18,8 +18,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray
+from bhep_support.errors import ConvergenceError
 
 _CACHE_ENTRIES = 2**15  # Roots are found in batches whose work arrays stay in the cache.
 _LAST_STEP = 1e-9  # Convergence is quadratic: after a relative step this small no error is left.

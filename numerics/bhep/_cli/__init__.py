@@ -10,7 +10,7 @@ from bhep import __version__
 from bhep._cli import commands
 from bhep._cli.flags import Parser
 from bhep._cli.output import note
-from bhep._util.command import run_command
+from bhep_support.command import run_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:

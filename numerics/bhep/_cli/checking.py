@@ -24,9 +24,9 @@ from bhep._inference.check.report import NormalityReport
 from bhep._inference.check.report.fields import NamedReport
 from bhep._inference.check.report.text import labelled, summary
 from bhep._io.table import CATEGORY
-from bhep._util.command import printable
-from bhep._util.files import write_all_atomically
 from bhep._util.messages import listed, quoted
+from bhep_support.command import printable
+from bhep_support.files import write_all_atomically
 
 _PAGE_FORMATS = (".html", ".htm")
 # Each group takes about a second to draw, and adds a quarter of a megabyte.

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from bhep._util.checks import positive_number, whole_number
-from bhep._util.command import UNUSABLE_INPUT, printable
 from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
+from bhep_support.checks import positive_number, whole_number
+from bhep_support.command import UNUSABLE_INPUT, printable
 
 
 class Parser(argparse.ArgumentParser):

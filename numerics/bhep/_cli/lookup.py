@@ -11,9 +11,9 @@ from bhep._inference.null_model import NullModel, null_model
 from bhep._inference.result import pvalue_text
 from bhep._util.checks import resolve_beta
 from bhep._util.decimals import decimal_context
-from bhep._util.defaults import BOTH_ESTIMATED
 from bhep._util.messages import counted, quoted
 from bhep._util.types import StatisticValue, is_near_one
+from bhep_support.checks import BOTH_ESTIMATED
 
 _DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 _DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?"

@@ -7,9 +7,9 @@ from typing import Generic, Protocol, TypeVar
 from bhep._cli.dataset import Dataset, Group, Observations
 from bhep._cli.output import error, hint, note
 from bhep._statistic.sample import Sample
-from bhep._util.command import UNUSABLE_INPUT
 from bhep._util.messages import listed, quoted
-from bhep._util.progress import progress
+from bhep_support.command import UNUSABLE_INPUT
+from bhep_support.progress import progress
 
 MAX_PLOTTED_GROUPS = 12
 _MAX_LISTED_FAILURES = 10

@@ -5,8 +5,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from bhep._util.command import print_message, printable
 from bhep._util.messages import quoted
+from bhep_support.command import print_message, printable
 
 JSON_VERSION = 1
 PLOT_FORMATS = (".png", ".pdf", ".svg")

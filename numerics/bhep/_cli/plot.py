@@ -15,10 +15,10 @@ from bhep._inference.known_parameters import KnownParameters
 from bhep._inference.null_model import NullModel
 from bhep._inference.result import NormalityResult, qualified_pvalue, statistic_text
 from bhep._statistic.residuals import scaled_residuals
-from bhep._util.command import printable
-from bhep._util.files import write_atomically
 from bhep._util.plotting import BLUE, GREY, VERMILION, plot_style, rendered
 from bhep._util.types import FloatArray, StatisticValue, is_near_one
+from bhep_support.command import printable
+from bhep_support.files import write_atomically
 
 _NULL, _OBSERVED, _GUIDE = BLUE, VERMILION, GREY
 _MARKED_ROWS = 3

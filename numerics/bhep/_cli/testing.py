@@ -18,10 +18,10 @@ from bhep._cli.output import PLOT_FORMATS, check_target, print_json, print_table
 from bhep._cli.parameters import are_given, read_parameters
 from bhep._inference.normality import result_for
 from bhep._inference.result import NormalityResult, qualified_pvalue, statistic_text, summary, title
-from bhep._util.command import printable
-from bhep._util.defaults import BOTH_ESTIMATED
 from bhep._util.messages import listed
 from bhep._util.types import StatisticValue
+from bhep_support.checks import BOTH_ESTIMATED
+from bhep_support.command import printable
 
 _RESULT_KEYS = [field.name for field in fields(NormalityResult) if not field.name.startswith("_")]
 

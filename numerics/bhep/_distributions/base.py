@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from bhep._distributions.expectation import TailRange, integral, log_probability, tail_ranges
 from bhep._distributions.roots import first_double
-from bhep._util.checks import whole_number
 from bhep._util.types import FloatArray, Moments, Seed, StatisticValue
+from bhep_support.checks import whole_number
 
 if TYPE_CHECKING:
     from fractions import Fraction

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray
+from bhep_support.errors import ConvergenceError
 
 # The pieces of s. The last ends where probabilities leave the range of doubles.
 _EDGES = (0, 2, 8, 32, 64, 128, 256, 512, 640, 690)

@@ -14,8 +14,8 @@ import scipy  # Loads scipy.special, which is slow to import, on first use.
 from bhep._distributions.lognormal import lognormal_excess, lognormal_variation
 from bhep._distributions.moment_checks import two_point_gap
 from bhep._distributions.roots import increasing_root
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray, Moments
+from bhep_support.errors import ConvergenceError
 
 # For sigma <= 1. Near the lognormal line, the fourth moment has its weight around z = 4 sigma.
 _NODES = np.arange(-25, 35) * 0.4

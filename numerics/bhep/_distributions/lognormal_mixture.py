@@ -12,8 +12,8 @@ import scipy  # Loads scipy.special, which is slow to import, on first use.
 from bhep._distributions.base import Distribution, saturating
 from bhep._distributions.expectation import TailRange, tail_ranges
 from bhep._distributions.lognormal import lognormal_excess, lognormal_variation
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray, Moments
+from bhep_support.errors import ConvergenceError
 
 _MIN_SKEWNESS = 1e-9  # Closer to the normal distribution, the sign of the skewness is immaterial.
 _LOG_NEAR_ONE = -0.01  # Above this, the log of a tail takes its digits from the other tail.

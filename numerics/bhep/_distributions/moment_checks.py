@@ -6,8 +6,8 @@ from numbers import Real
 
 import numpy as np
 
-from bhep._util.checks import positive_number
 from bhep._util.types import Moments
+from bhep_support.checks import positive_number
 
 MAX_SKEWNESS = 1e6
 MAX_KURTOSIS = 1e30

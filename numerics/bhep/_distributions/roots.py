@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray
+from bhep_support.errors import ConvergenceError
 
 BoolArray: TypeAlias = NDArray[np.bool_]
 

@@ -14,9 +14,9 @@ from bhep._asymptotic.closed_forms import (
     excess_mean,
     four_moments,
 )
-from bhep._asymptotic.exact_beta import exact_beta
 from bhep._util.decimals import decimal_context
 from bhep._util.types import Moments
+from bhep_support.exact_beta import exact_beta
 
 
 def known_cumulants(n: int, d: int, beta: float) -> tuple[Decimal, ...]:

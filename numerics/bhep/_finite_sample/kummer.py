@@ -9,7 +9,7 @@ import math
 from decimal import Decimal, getcontext, localcontext
 from functools import lru_cache
 
-from bhep._util.errors import ConvergenceError
+from bhep_support.errors import ConvergenceError
 
 
 def kummer(a: Decimal, c: Decimal, m: Decimal) -> Decimal:

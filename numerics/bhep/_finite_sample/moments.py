@@ -14,16 +14,16 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
-from bhep._asymptotic.closed_forms import MAX_DIMENSION
 from bhep._finite_sample.eigenvalues import positive_eigenvalues
 from bhep._finite_sample.known import known_cumulants, known_excess_mean, known_shape
-from bhep._finite_sample.patterns import closed_form, coefficient, exponent_matrix, patterns
 from bhep._finite_sample.projection import Estimate, RandomProjection
-from bhep._util.checks import parameters_are_known, resolve_beta, sample_size, whole_number
+from bhep._statistic.statistic_formulas import closed_form
+from bhep._util.checks import parameters_are_known, resolve_beta, sample_size
 from bhep._util.decimals import decimal_context
-from bhep._util.defaults import BOTH_ESTIMATED
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import Moments, origin_for
+from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, whole_number
+from bhep_support.errors import ConvergenceError
+from bhep_support.patterns import coefficient, exponent_matrix, patterns
 
 _MAX_DIMENSIONS = 10_000
 
@@ -130,7 +130,7 @@ def finite_moments(
     """
     d = whole_number("d", d)
     if parameters_are_known(estimated):
-        whole_number("d", d, maximum=MAX_DIMENSION)
+        whole_number("d", d, maximum=MAX_FORMULA_DIMENSION)
         n = whole_number("n", n, minimum=2)
         return _known_moments(n, d, resolve_beta(beta, n, d))
     n = sample_size(n, d)

@@ -21,7 +21,7 @@ from typing import Generic, TypeVar
 from bhep._finite_sample.jacobi import double_moments, triple_moments
 from bhep._finite_sample.kummer import kummer
 from bhep._finite_sample.minors import power_series
-from bhep._util.errors import ConvergenceError
+from bhep_support.errors import ConvergenceError
 
 _Item = TypeVar("_Item")
 

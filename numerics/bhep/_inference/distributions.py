@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from bhep._distributions.base import Distribution
 from bhep._statistic.known import MIN_KNOWN_ROWS
-from bhep._util.checks import sample_size, whole_number
+from bhep._util.checks import sample_size
+from bhep_support.checks import whole_number
 
 if TYPE_CHECKING:
     from bhep._finite_sample.approximation import FiniteFit

@@ -15,11 +15,12 @@ from bhep._statistic.backends.known_rows import KnownResiduals, Residuals
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.sample import Sample, as_sample, check_enough_rows
 from bhep._statistic.statistic import statistic_value
-from bhep._util.checks import one_of, resolve_beta, whole_number
-from bhep._util.defaults import BOTH_ESTIMATED, DEFAULT_RESAMPLES, METHODS
-from bhep._util.errors import AccuracyWarning
+from bhep._util.checks import resolve_beta
+from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
 from bhep._util.messages import counted
 from bhep._util.types import Seed
+from bhep_support.checks import BOTH_ESTIMATED, one_of, whole_number
+from bhep_support.errors import AccuracyWarning
 
 # Up to this c = beta sqrt(d), typical pairs of rows still count in T.
 _MAX_USEFUL_SCALE = 3

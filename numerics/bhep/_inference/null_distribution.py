@@ -5,9 +5,10 @@ from collections.abc import Collection
 
 from bhep._distributions.base import Distribution
 from bhep._inference.distributions import checked_size, distribution_of
-from bhep._util.checks import one_of, parameters_are_known, resolve_beta, whole_number
-from bhep._util.defaults import BOTH_ESTIMATED, DISTRIBUTION_METHODS
-from bhep._util.errors import AccuracyWarning
+from bhep._util.checks import parameters_are_known, resolve_beta
+from bhep._util.defaults import DISTRIBUTION_METHODS
+from bhep_support.checks import BOTH_ESTIMATED, one_of, whole_number
+from bhep_support.errors import AccuracyWarning
 
 
 def null_distribution(

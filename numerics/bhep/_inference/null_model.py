@@ -12,9 +12,9 @@ from bhep._inference.distributions import checked_size, distribution_of
 from bhep._inference.monte_carlo import MonteCarloTest, NullSample
 from bhep._inference.pvalue import MIN_CHECKED_PVALUE, PValue
 from bhep._statistic.simulation import MAX_VALUES, seed_sequence, simulate_values
-from bhep._util.checks import one_of, positive_number, probability, whole_number
 from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
 from bhep._util.types import FloatArray, Seed, StatisticValue
+from bhep_support.checks import one_of, positive_number, probability, whole_number
 
 DEFAULT_SEED = 1990
 

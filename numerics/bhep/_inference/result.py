@@ -7,10 +7,9 @@ from typing import Any, Protocol
 
 from bhep._inference.null_model import NullModel
 from bhep._inference.pvalue import Kind
-from bhep._util.checks import probability
-from bhep._util.defaults import BOTH_ESTIMATED
 from bhep._util.messages import counted
 from bhep._util.types import StatisticValue, is_near_one
+from bhep_support.checks import BOTH_ESTIMATED, probability
 
 PICKLE_VERSION = 2
 # A smaller p-value is written from its logarithm, since doubles soon lose its digits.

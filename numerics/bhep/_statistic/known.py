@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 from bhep._statistic.backends.cholesky import inverse_factor, transformed
 from bhep._statistic.backends.known_rows import KnownResiduals
 from bhep._statistic.residuals import MAX_DIMENSION
-from bhep._util.checks import whole_number
-from bhep._util.progress import progress
 from bhep._util.types import FloatArray
+from bhep_support.checks import whole_number
+from bhep_support.progress import progress
 
 MIN_KNOWN_ROWS = 2
 

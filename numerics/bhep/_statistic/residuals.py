@@ -9,10 +9,11 @@ import numpy as np
 from bhep._statistic.backends.products import squared_norms
 from bhep._statistic.backends.threads import Advance
 from bhep._statistic.backends.whitening import whitened
-from bhep._util.checks import sample_size, whole_number
+from bhep._util.checks import sample_size
 from bhep._util.messages import named_columns
-from bhep._util.progress import progress
 from bhep._util.types import FloatArray
+from bhep_support.checks import whole_number
+from bhep_support.progress import progress
 
 MAX_DIMENSION = 2_000
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bhep._io.containers import Shifts, as_matrix, cell_places
-from bhep._util.checks import one_of
 from bhep._util.messages import counted
 from bhep._util.types import FloatArray
+from bhep_support.checks import one_of
 
 NAN_POLICIES = ("raise", "omit", "propagate")
 

@@ -19,10 +19,11 @@ from bhep._statistic.backends.threads import Advance, available_cores, in_order,
 from bhep._statistic.known import MIN_KNOWN_ROWS
 from bhep._statistic.null_samples import null_sample as null_sample
 from bhep._statistic.residuals import MAX_DIMENSION, scaled_residuals
-from bhep._util.checks import parameters_are_known, resolve_beta, sample_size, whole_number
-from bhep._util.defaults import BOTH_ESTIMATED, DEFAULT_RESAMPLES
-from bhep._util.progress import progress
+from bhep._util.checks import parameters_are_known, resolve_beta, sample_size
+from bhep._util.defaults import DEFAULT_RESAMPLES
 from bhep._util.types import FloatArray, Seed, StatisticValue
+from bhep_support.checks import BOTH_ESTIMATED, whole_number
+from bhep_support.progress import progress
 
 MAX_BETAS = 1_000
 MAX_VALUES = 10**8  # Both in one sample and in the result.

@@ -12,8 +12,8 @@ from bhep._statistic.backends.threads import Advance, silent
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.sample import as_sample, check_enough_rows
 from bhep._util.checks import resolve_beta
-from bhep._util.progress import progress
 from bhep._util.types import FloatArray, StatisticValue
+from bhep_support.progress import progress
 
 
 def statistic(x: ArrayLike, beta: float | str = 1.0) -> float:

@@ -1,1 +1,1 @@
-"""Argument checks, types, errors, progress and atomic writes."""
+"""Checks of arguments, defaults, types, and what all plots share."""

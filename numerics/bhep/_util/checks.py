@@ -1,53 +1,9 @@
-"""Checks of scalar arguments, shared so that every entry point refuses in the same words."""
+"""Checks of the arguments that only the library has."""
 
 import math
-import operator
 from collections.abc import Collection
-from numbers import Real
 
-from bhep._util.defaults import BOTH_ESTIMATED
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def whole_number(name: str, value: object, minimum: int = 1, maximum: int | None = None) -> int:
-    """`value` as an int, if it is a whole number in the given range."""
-    if not (_is_number(value) and isinstance(value, Real) and _is_whole(value)):
-        raise ValueError(f"{name} must be a whole number, not {value!r}")
-    number = operator.index(math.floor(value))
-    if number < minimum:
-        raise ValueError(f"{name} must be at least {minimum:,}, not {number:,}")
-    if maximum is not None and number > maximum:
-        raise ValueError(f"{name} must be at most {maximum:,}, not {number:,}")
-    return number
-
-
-def _is_whole(value: Real) -> bool:
-    try:
-        return value == math.floor(value)
-    except (OverflowError, ValueError):
-        return False
-
-
-def positive_number(name: str, value: object) -> float:
-    """`value` as a float, if it is positive and finite."""
-    if _is_number(value) and isinstance(value, Real):
-        try:
-            number = float(value)
-        except OverflowError:
-            number = math.inf
-        if 0 < number < math.inf:
-            return number
-    raise ValueError(f"{name} must be a positive, finite number, not {value!r}")
-
-
-def probability(name: str, value: object) -> float:
-    """`value` as a float, if it lies strictly between 0 and 1."""
-    if _is_number(value) and isinstance(value, Real) and not value <= 0 and value < 1:
-        return float(value)
-    raise ValueError(f"{name} must lie strictly between 0 and 1, not {value!r}")
+from bhep_support.checks import BOTH_ESTIMATED, one_of, positive_number, whole_number
 
 
 def sample_size(n: object, d: int) -> int:
@@ -59,13 +15,6 @@ def sample_size(n: object, d: int) -> int:
             "with fewer rows the statistic does not depend on the data"
         )
     return size
-
-
-def one_of(name: str, value: object, choices: Collection[str]) -> str:
-    """`value`, if it is among the choices."""
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
-    return value
 
 
 def parameters_are_known(estimated: object) -> bool:

@@ -6,6 +6,3 @@ DEFAULT_RESAMPLES = 9999
 LIMIT_METHODS = ("spectral", "pearson", "johnson", "lognormal2", "lognormal3")
 DISTRIBUTION_METHODS = (*LIMIT_METHODS, "finite")
 METHODS = ("auto", "monte-carlo", *DISTRIBUTION_METHODS)
-
-# The paper's hypothesis leaves both parameters of the normal distribution open.
-BOTH_ESTIMATED = ("mean", "covariance")

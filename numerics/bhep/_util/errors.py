@@ -1,9 +1,4 @@
-"""The warning and the error that the package adds to the built-in ones."""
+"""The public warning and error. Lazy loading reaches only the package's own modules."""
 
-
-class AccuracyWarning(UserWarning):
-    """A result was computed, but outside the range in which its method is known to be right."""
-
-
-class ConvergenceError(ValueError):
-    """A numerical method could not reach its stated accuracy for this input."""
+from bhep_support.errors import AccuracyWarning as AccuracyWarning
+from bhep_support.errors import ConvergenceError as ConvergenceError

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from bhep._util.command import printable
+from bhep_support.command import printable
 
 # Okabe and Ito's, which colour-blind readers tell apart. In print, markers carry the meaning.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#777777"

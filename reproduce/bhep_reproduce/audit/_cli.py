@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bhep import __version__
-from bhep._internal import run_command, write_atomically
 from bhep_reproduce.audit.ebner_henze.auditing import audit, audit_formula
 from bhep_reproduce.audit.ebner_henze.reading import (
     published_reading,
@@ -18,6 +17,8 @@ from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.reports.data import as_json
 from bhep_reproduce.audit.reports.page import page
 from bhep_reproduce.audit.reports.terminal import summary, verdicts
+from bhep_support.command import run_command
+from bhep_support.files import write_atomically
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -10,10 +10,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from bhep._internal import write_atomically
 from bhep_reproduce.audit.ebner_henze.published import FILE
 from bhep_reproduce.audit.ebner_henze.reading import read_path
 from bhep_reproduce.audit.ebner_henze.recording import recorded
+from bhep_support.files import write_atomically
 
 
 def as_json(data: dict[str, Any]) -> str:

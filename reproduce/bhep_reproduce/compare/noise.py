@@ -10,6 +10,7 @@ import sys
 from fractions import Fraction
 
 from bhep import cumulant
+from bhep._internal.limit import eigenvalue_ratio
 from bhep_reproduce.compare.printed_numbers import case, printed_number, whole
 from bhep_reproduce.compare.verdict import Judgement, agrees_if
 from bhep_reproduce.paper.design import BLOCK_SIZE
@@ -29,8 +30,7 @@ def noise_ceiling(order: int, d: int, beta: float) -> float:
     whole Gaussian kernel with eigenvalues (1 - B)^d B^N. Allow one epsilon for each term, and
     K epsilon for each factor of a power of an eigenvalue of a block of size K.
     """
-    r, b = order, beta**2
-    ratio = 2 * b / (1 + 2 * b + math.sqrt(1 + 4 * b))
+    r, ratio = order, eigenvalue_ratio(beta**2, math.sqrt)
     gaussian_trace = ((1 - ratio) ** r / (1 - ratio**r)) ** d
     trace = cumulant(r, d, beta) / (2 ** (r - 1) * math.factorial(r - 1))
     return float(_EPSILON * (2**r * gaussian_trace / trace + r * BLOCK_SIZE))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from bhep._internal import one_of, probability, whole_number
 from bhep_reproduce.compare.verdict import Verdict, agrees_if
 from bhep_reproduce.paper.design import BETA_RANGE, MAX_DIMENSION, Case
 from bhep_reproduce.paper.item import Parameters
 from bhep_reproduce.paper.notation import plain, scientific
+from bhep_support.checks import one_of, probability, whole_number
 
 _NUMBER = r"[-+]?(?:[0-9]{1,60}(?:\.[0-9]{1,60})?|\.[0-9]{1,60})(?:e[-+]?[0-9]{1,2})?"
 _FIGURE = re.compile(rf"(<~|<|)({_NUMBER})(\.\.\.|)(%|)")

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from bhep._internal import progress
 from bhep_reproduce.compare import Judgement, judge
 from bhep_reproduce.compare.printed_numbers import case
 from bhep_reproduce.output import plots, report, typesetting
@@ -26,6 +25,7 @@ from bhep_reproduce.paper.tables import CELLS
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies import limit
 from bhep_reproduce.studies.finite_samples import FILE_NAME, run_study, study_json
+from bhep_support.progress import progress
 
 _LIMIT_TABLES = {
     "moments": moments.table,

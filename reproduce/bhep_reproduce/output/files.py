@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bhep._internal import write_all_atomically
 from bhep_reproduce.paper.notation import plain
+from bhep_support.files import write_all_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

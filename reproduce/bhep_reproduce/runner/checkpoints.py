@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bhep._internal import write_atomically
 from bhep_reproduce.runner.chunk import Chunk, Result
+from bhep_support.files import write_atomically
 
 FORMAT = "bhep-checkpoint"
 VERSION = 2

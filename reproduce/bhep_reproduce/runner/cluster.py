@@ -13,8 +13,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from bhep._internal import print_message
 from bhep_reproduce.runner.chunk import Chunk, Finished, Result
+from bhep_support.command import print_message
 
 CONNECT_SECONDS = 5
 _LIBRARIES = ("numpy", "scipy", "numba", "llvmlite")

@@ -7,11 +7,12 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
-from bhep._internal import print_message, progress
 from bhep_reproduce.runner import checkpoints
 from bhep_reproduce.runner.chunk import Chunk, Finished, Result
 from bhep_reproduce.runner.cluster import cluster_results
 from bhep_reproduce.runner.local import local_results
+from bhep_support.command import print_message
+from bhep_support.progress import progress
 
 _Key = TypeVar("_Key")
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bhep import null_distribution
-from bhep._internal import limit_moments, upper_quantile
+from bhep._internal.limit import limit_moments, upper_quantile
 from bhep_reproduce.paper.design import FOUR_MOMENT_METHODS, STUDY_LEVELS, Design
 from bhep_reproduce.runner import Chunk, RunOptions, run_groups, split
 from bhep_reproduce.studies.rejections import REJECTIONS, Rate, chunk_size

@@ -7,20 +7,18 @@ from functools import lru_cache
 from itertools import product
 from typing import Literal, TypeAlias
 
-from bhep import ConvergenceError, cumulant, null_distribution
-from bhep._internal import (
-    Distribution,
-    StatisticValue,
+from bhep import ConvergenceError, Distribution, cumulant, null_distribution
+from bhep._internal.limit import (
     johnson_distribution,
     limit_moments,
     log_tail,
-    origin_for,
     pearson_distribution,
     spectral_distribution,
     truncated_distribution,
     truncated_spectrum,
     upper_quantile,
 )
+from bhep._internal.types import StatisticValue, origin_for
 from bhep_reproduce.paper.design import (
     BLOCK_SIZE,
     FOUR_MOMENT_METHODS,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from bhep._internal import simulate_values
+from bhep._internal.null_hypothesis import simulate_values
 from bhep_reproduce.runner import Result, Simulation
 from bhep_reproduce.runner.chunk import Arguments
 

@@ -11,7 +11,7 @@ import pytest
 from sympy import Pow, lambdify
 
 import bhep_derivations as bd
-from bhep._internal import limit_moments, pearson_distribution
+from bhep._internal.limit import limit_moments, pearson_distribution
 from bhep_derivations._cli import main
 from bhep_derivations.codegen.standalone import MAX_BETA, MAX_DIMENSION, MAX_LOSS, MIN_BETA
 from bhep_derivations.symbolic import HYPOTHESES

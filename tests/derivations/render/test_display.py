@@ -9,13 +9,13 @@ import pytest
 import sympy as sp
 from sympy.parsing import sympy_parser
 
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.render import report
 from bhep_derivations.render.latex import as_latex, mathematics
 from bhep_derivations.render.sections import cumulants, distributions
 from bhep_derivations.render.sections.known_parameters import known_parameter_section
 from bhep_derivations.render.steps import Formula, Section
 from bhep_derivations.render.terminal import WIDTH, as_text
+from bhep_support.checks import BOTH_ESTIMATED
 
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 

@@ -9,7 +9,6 @@ import pytest
 import sympy as sp
 
 from bhep._asymptotic.cumulant_formulas import TERMS
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.render.forms import abbreviated_cumulant, grouped_determinant
 from bhep_derivations.symbolic import MAX_ORDER
 from bhep_derivations.symbolic.cumulants import abbreviations, class_term, derive_cumulant
@@ -20,6 +19,7 @@ from bhep_derivations.symbolic.symbols import b, beta, d, g, q_symbols, s, t, w
 from bhep_derivations.symbolic.symmetry import SymmetryClass, orbit, symmetry_classes
 from bhep_derivations.verify.intervals import certified_cumulant, exact_constants
 from bhep_derivations.verify.traces import spectrum_cumulants
+from bhep_support.checks import BOTH_ESTIMATED
 from reference import REFERENCE
 
 

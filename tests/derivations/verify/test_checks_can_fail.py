@@ -7,11 +7,11 @@ import pytest
 from sympy import Rational
 
 import bhep
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.symbolic import johnson, lognormal, pearson, statistic
 from bhep_derivations.symbolic.kernel import derive_kernel
-from bhep_derivations.verify import cumulants, integrals, intervals
+from bhep_derivations.verify import cumulants, integrals, intervals, library
 from bhep_derivations.verify.intervals import certified_cumulant
+from bhep_support.checks import BOTH_ESTIMATED
 
 NUDGE = 1 + Rational(1, 10**17)
 
@@ -42,7 +42,7 @@ def test_traces_notice_the_kernel_of_another_hypothesis(monkeypatch):
 def test_library(monkeypatch):
     true = bhep.cumulant
     monkeypatch.setattr(bhep, "cumulant", lambda *a, **k: true(*a, **k) * (1 + 2e-14))
-    assert not cumulants.library_check([2], BOTH_ESTIMATED).passed
+    assert not library.cumulant_check([2], BOTH_ESTIMATED).passed
 
 
 @pytest.mark.parametrize(

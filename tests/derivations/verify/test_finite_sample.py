@@ -6,33 +6,34 @@ import pytest
 from sympy import simplify
 
 from bhep._finite_sample.moments import finite_shape
-from bhep._finite_sample.patterns import closed_form, patterns
 from bhep_derivations.render.sections.finite_sample import finite_sample_sections
 from bhep_derivations.render.steps import Listing
 from bhep_derivations.symbolic.finite_sample import invariants
 from bhep_derivations.symbolic.statistic import n
 from bhep_derivations.symbolic.symbols import b
-from bhep_derivations.verify import finite_sample
+from bhep_derivations.verify import library
 from bhep_derivations.verify.power_series import series_moments
+from bhep_support.patterns import patterns
 
 
 def test_the_checks_pass():
-    assert [check for check in finite_sample.finite_sample_checks() if not check.passed] == []
+    assert library.series_check().passed
+    assert library.limit_check().passed
 
 
 @pytest.mark.parametrize("cell", [(6, 1, 2.5), (9, 2, 0.01), (102, 100, 0.5), (30, 20, 1.2)])
 def test_library_against_the_power_series(cell):
-    errors = finite_sample.errors(finite_shape(*cell), *series_moments(*cell, digits=70))
-    assert all(e < bound for e, bound in zip(errors, finite_sample.TOLERANCES, strict=True))
+    errors = library.errors(finite_shape(*cell), *series_moments(*cell, digits=70))
+    assert all(e < bound for e, bound in zip(errors, library.TOLERANCES, strict=True))
 
 
 @pytest.mark.parametrize(
     ("check", "field", "factor"),
     [
-        (finite_sample.limit_check, "mean", 1 + 1e-12),
-        (finite_sample.limit_check, "sd", 1 + 1e-12),
-        (finite_sample.limit_check, "sd", float("nan")),
-        (finite_sample.series_check, "skewness", 1.001),
+        (library.limit_check, "mean", 1 + 1e-12),
+        (library.limit_check, "sd", 1 + 1e-12),
+        (library.limit_check, "sd", float("nan")),
+        (library.series_check, "skewness", 1.001),
     ],
 )
 def test_a_wrong_moment_is_caught(monkeypatch, check, field, factor):
@@ -40,17 +41,8 @@ def test_a_wrong_moment_is_caught(monkeypatch, check, field, factor):
         shape = finite_shape(*cell)
         return dataclasses.replace(shape, **{field: factor * getattr(shape, field)})
 
-    monkeypatch.setattr(finite_sample, "finite_shape", wrong)
+    monkeypatch.setattr(library, "finite_shape", wrong)
     assert not check().passed
-
-
-def test_a_wrong_closed_form_is_caught(monkeypatch):
-    def wrong(n, a, b):
-        form = closed_form(n, a, b)
-        return dataclasses.replace(form, pair=dataclasses.replace(form.pair, rate=b))
-
-    monkeypatch.setattr(finite_sample, "closed_form", wrong)
-    assert not finite_sample.closed_form_check().passed
 
 
 def test_a_triangle_has_rank_two():

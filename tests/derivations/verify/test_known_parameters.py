@@ -5,14 +5,15 @@ from decimal import Decimal
 
 import pytest
 
-from bhep._internal import known_cumulants
+from bhep._internal.finite_sample import known_cumulants
 from bhep_derivations.symbolic.known_parameters import exact_cumulant
 from bhep_derivations.symbolic.statistic import n
 from bhep_derivations.verify import known_parameters as checks
+from bhep_derivations.verify import library
 
 
 @pytest.mark.parametrize(
-    "check", [checks.quadrature_check, checks.limit_check, checks.library_check]
+    "check", [checks.quadrature_check, checks.limit_check, library.known_parameter_check]
 )
 def test_the_checks_pass(check):
     assert check().passed, check().found
@@ -36,5 +37,5 @@ def test_a_wrong_library_is_caught(monkeypatch):
     def wrong(*cell):
         return [value * (1 + Decimal("1e-17")) for value in known_cumulants(*cell)]
 
-    monkeypatch.setattr(checks, "known_cumulants", wrong)
-    assert not checks.library_check().passed
+    monkeypatch.setattr(library, "known_cumulants", wrong)
+    assert not library.known_parameter_check().passed

@@ -21,8 +21,8 @@ from bhep._asymptotic.closed_forms import ROUNDINGS
 from bhep._asymptotic.cumulant_formulas import TERMS
 from bhep._asymptotic.cumulants import MAX_ORDER, limit_moments
 from bhep._finite_sample import known_formulas
-from bhep._util.defaults import BOTH_ESTIMATED
 from bhep_derivations.verify.intervals import certified_cumulant
+from bhep_support.checks import BOTH_ESTIMATED
 from reference import REFERENCE
 
 

@@ -12,10 +12,11 @@ import pytest
 
 from bhep._finite_sample.eigenvalues import positive_eigenvalues
 from bhep._finite_sample.kummer import kummer
-from bhep._finite_sample.patterns import closed_form, coefficient, exponent_matrix, patterns
 from bhep._finite_sample.projection import RandomProjection
+from bhep._statistic.statistic_formulas import closed_form
 from bhep._util.decimals import decimal_context
 from bhep_derivations.verify.power_series import laplace_transform
+from bhep_support.patterns import coefficient, exponent_matrix, patterns
 
 mp = mpmath.MPContext()
 mp.dps = 50

@@ -14,7 +14,7 @@ from bhep._statistic.backends.threads import available_cores, in_order
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.simulation import simulate_values
 from bhep._statistic.statistic import statistic_value
-from bhep._util import progress as _progress
+from bhep_support import progress as _progress
 from numerics.statistic.processes import python
 
 CASES = [(2001, 5, 1.0), (5001, 5, 1.0), (1500, 90, 0.1), (20_000, 2, 2.0), (20_000, 2, 0.05)]

@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from bhep._inference.check.null_moments import ordered_moments
-from bhep._internal import weights_for
+from bhep._internal.check import weights_for
 from bhep_reproduce.studies.power.cells import JUDGING
 from bhep_reproduce.studies.tuning.alternatives import ALTERNATIVES
 from bhep_reproduce.studies.tuning.candidates import REQUIRED, candidates

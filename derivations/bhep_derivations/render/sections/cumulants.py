@@ -6,7 +6,6 @@ from math import factorial
 from sympy import Expr, Poly, Rational, Symbol, exp, factor
 from sympy.polys.rings import PolyElement
 
-from bhep._internal import BOTH_ESTIMATED
 from bhep_derivations.render import forms, paper
 from bhep_derivations.render.forms import ascending, in_reading_order, product_of, sum_of
 from bhep_derivations.render.steps import Formula, Section, Step, stated_in
@@ -23,6 +22,7 @@ from bhep_derivations.symbolic.factored import factored
 from bhep_derivations.symbolic.generating_function import cycle_matrix
 from bhep_derivations.symbolic.kernel import ENVELOPE, derive_kernel, influence, u
 from bhep_derivations.symbolic.symbols import b, beta, d, g, q_symbols, t, w
+from bhep_support.checks import BOTH_ESTIMATED
 
 
 def kernel_section(estimated: Estimated) -> Section:

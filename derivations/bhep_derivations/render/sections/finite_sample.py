@@ -1,8 +1,8 @@
 """The derivation of the moments at sample size n, told step by step."""
 
-from bhep._internal import Pattern, patterns
 from bhep_derivations.render.steps import Formula, Listing, Section
 from bhep_derivations.symbolic.finite_sample import derived_form, invariants
+from bhep_support.patterns import Pattern, patterns
 
 _ROW_NAMES = "ijklmnpqrstu"
 

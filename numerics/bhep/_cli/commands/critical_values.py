@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 from bhep._cli.flags import add_numbers_flag, add_setting_flags
-from bhep._util.checks import probability
+from bhep_support.checks import probability
 
 PURPOSE = "critical values of the test"
 

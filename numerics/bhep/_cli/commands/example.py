@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from bhep._cli.output import note
-from bhep._util.files import write_atomically
+from bhep_support.files import write_atomically
 
 PURPOSE = "write the iris data to iris.csv in the current folder"
 

@@ -17,8 +17,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray
+from bhep_support.errors import ConvergenceError
 
 _ComplexArray = NDArray[np.complex128]
 

@@ -19,8 +19,8 @@ from numpy.polynomial.polynomial import polyval
 
 from bhep._distributions.base import Values
 from bhep._distributions.chi_square_sum.contour import GammaSum
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray
+from bhep_support.errors import ConvergenceError
 
 _MAX_ERROR = 1e-12
 _RADIANS_PER_PANEL = 12.0

@@ -14,8 +14,8 @@ import numpy as np
 from bhep._distributions.chebyshev import chebyshev_sum
 from bhep._distributions.chi_square_sum.contour import GammaSum, log_tails
 from bhep._distributions.roots import BoolArray, newton_quantiles
-from bhep._util.errors import ConvergenceError
 from bhep._util.types import FloatArray
+from bhep_support.errors import ConvergenceError
 
 _Number = TypeVar("_Number", float, FloatArray)
 

@@ -35,8 +35,8 @@ from bhep._statistic.rotation.parts import (
 )
 from bhep._statistic.rotation.third_moments import angular_skewness, harmonics
 from bhep._statistic.statistic import statistic_values
-from bhep._util.progress import progress
 from bhep._util.types import FloatArray, StatisticValue
+from bhep_support.progress import progress
 
 # Pairs of more rows would take longer than all else. Blocks of this size keep the time linear.
 MAX_BLOCK_ROWS = 12_000

@@ -19,10 +19,10 @@ from bhep._statistic.residuals import MAX_DIMENSION
 from bhep._statistic.rotation.design import Design
 from bhep._statistic.rotation.frames import Residuals, principal_residuals
 from bhep._statistic.sample import Sample
-from bhep._util.checks import whole_number
 from bhep._util.defaults import DEFAULT_RESAMPLES
 from bhep._util.messages import counted
 from bhep._util.types import FloatArray, Seed
+from bhep_support.checks import whole_number
 
 # With fewer, the test sees next to nothing, and its large p-values would mislead.
 MIN_DEGREES_OF_FREEDOM = 8

@@ -22,8 +22,8 @@ from bhep._statistic.rotation.parts import (
     variable_values,
 )
 from bhep._statistic.stacks import loads_compiler
-from bhep._util.progress import progress
 from bhep._util.types import FloatArray
+from bhep_support.progress import progress
 
 # A task's arrays hold about this many values, so that they stay in the cache.
 _TASK_VALUES = 2**16

@@ -22,7 +22,7 @@ from bhep._io.signatures import LOCKED
 from bhep._io.table import Cell, ReadOptions, Row, Table
 from bhep._util.doubles import EXACT_INTEGERS
 from bhep._util.messages import quoted
-from bhep._util.progress import progress
+from bhep_support.progress import progress
 
 _EXCEL_ROWS = 2**20
 _STRICT_NAMESPACE = b"http://purl.oclc.org/ooxml/spreadsheetml/main"

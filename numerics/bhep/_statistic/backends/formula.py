@@ -22,6 +22,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from bhep._statistic.statistic_formulas import closed_form, eigenvalue_ratio
 from bhep._util.decimals import decimal_context
 from bhep._util.types import FloatArray, StatisticValue
 
@@ -125,9 +126,8 @@ def formula(n: int, d: int, beta: float, known: bool = False) -> Formula:
     lost_digits = max(0, math.ceil(-3 * math.log10(rate)))
     with localcontext(decimal_context(30 + lost_digits)):
         b = Decimal(rate)
-        c = b / (1 + b)
-        a = (1 + b).sqrt() ** -d
-        constant = (1 + 2 * b).sqrt() ** -d
+        form = closed_form(Decimal(n), Decimal(d) / 2, b)
+        c, a, constant = 2 * form.single.rate, -form.single.weight / 2, form.constant / n
         if order == LESS_ONE:
             constant += 1 - 2 * a
         if order == REDUCED:
@@ -143,7 +143,7 @@ def log_sd_bound(d: int, b: float) -> float:
     The Gaussian kernel has eigenvalues (1 - B)^d B^N with multiplicity C(N + d - 1, N). By
     interlacing, the eigenvalues of the limit distribution are at least those with N >= 3.
     """
-    ratio = 2 * b / (1 + 2 * b + math.sqrt(1 + 4 * b))
+    ratio = eigenvalue_ratio(b, math.sqrt)
     log_all = d * (math.log1p(-ratio) - math.log1p(ratio))
     # The shares of N = 0, ..., 3 in the sum of the squared eigenvalues.
     log_shares = [

@@ -16,8 +16,8 @@ from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.packs import PACK, aligned_zeros, last_rows
 from bhep._statistic.backends.products import squared_norms
 from bhep._statistic.backends.threads import Advance, silent
-from bhep._util.progress import progress
 from bhep._util.types import FloatArray
+from bhep_support.progress import progress
 
 _MAX_CONDITION = 1e6  # Past it, a column could be collinear within the rounding of float32.
 _MIN_VARIANCE = 1e-200  # A smaller one may have lost terms to underflow.

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bhep._internal import FloatArray, johnson_distribution, limit_moments
+from bhep._internal.limit import johnson_distribution, limit_moments
+from bhep._internal.types import FloatArray
 from bhep_reproduce.audit.ebner_henze.reading import Reading
 from bhep_reproduce.audit.findings import Remark
 from bhep_reproduce.audit.latex.stream import Place

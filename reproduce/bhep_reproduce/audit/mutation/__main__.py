@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import get_args
 
-from bhep._internal import printable
 from bhep_reproduce.audit.latex.source import open_sources
 from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.mutation.study import FAULTS, Fate, Study, run_study
+from bhep_support.command import printable
 
 
 def _count(text: str) -> int:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
-from bhep._internal import progress
 from bhep_reproduce.audit.ebner_henze.auditing import audit
 from bhep_reproduce.audit.ebner_henze.published import baseline_of
 from bhep_reproduce.audit.ebner_henze.reading import Reading, read_document, read_source
@@ -19,6 +18,7 @@ from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.mutation.mutants import Mutant, mutants_of
 from bhep_reproduce.audit.mutation.rewrites import rewrite
 from bhep_reproduce.compare.verdict import PASSING, Verdict
+from bhep_support.progress import progress
 
 # "Shown true": the audit decided the altered formula or figure, and found that it holds.
 Fate = Literal["differs", "unreadable", "changed", "shown true", "missed", "misplaced", "refused"]

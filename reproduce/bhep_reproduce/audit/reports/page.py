@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from bhep._internal import escaped, style_sheet, web_page
 from bhep_reproduce.audit.findings import Audit, Finding, Piece, Remark
 from bhep_reproduce.audit.reports import overview
 from bhep_reproduce.audit.reports.mathml import mathml, mathml_of_latex
 from bhep_reproduce.compare.verdict import PASSING, VERDICTS
+from bhep_support.pages import escaped, style_sheet, web_page
 
 
 def page(audit: Audit) -> str:

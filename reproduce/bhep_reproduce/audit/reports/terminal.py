@@ -4,10 +4,10 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from bhep._internal import printable
 from bhep_reproduce.audit.findings import Audit, Finding
 from bhep_reproduce.audit.latex.math_tokens import spaced
 from bhep_reproduce.audit.reports import overview
+from bhep_support.command import printable
 
 _WIDTH = 100
 _MAX_LENGTH = 900  # characters of one formula

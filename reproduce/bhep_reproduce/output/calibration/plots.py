@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from bhep._internal import BANDS
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.paper.design import PAPER
 from bhep_reproduce.paper.notation import plain
 from bhep_reproduce.studies.calibration.cells import GRID

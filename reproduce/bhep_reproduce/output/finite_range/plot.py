@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from bhep._internal import BANDS
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.studies.finite_range.cells import LARGE
 from bhep_reproduce.studies.finite_range.levels import LEVELS, Predicted, Simulated
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from bhep._internal import BANDS
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.output.calibration.report import summary
 from bhep_reproduce.output.typesetting import markdown_table
 from bhep_reproduce.studies.calibration.targets import ERROR_RATE, Target, is_calibrated, is_refuted

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from bhep._internal import henze_zirkler_beta
+from bhep._internal.null_hypothesis import henze_zirkler_beta
 from bhep_reproduce.paper.design import PAPER
 
 GRID, OFF_GRID, HIGH = "grid", "off the grid", "high dimension"

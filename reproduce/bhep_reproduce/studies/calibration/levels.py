@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bhep._internal import DISTRIBUTION_METHODS, limit_moments, null_model, progress
+from bhep._internal.limit import limit_moments
+from bhep._internal.null_hypothesis import DISTRIBUTION_METHODS, null_model
 from bhep_reproduce.runner import Chunk, RunOptions, run_groups, split
 from bhep_reproduce.studies.calibration.cells import SAMPLE_STREAM, Sampling
 from bhep_reproduce.studies.rejections import REJECTIONS, Rate, chunk_size
+from bhep_support.progress import progress
 
 METHODS = (*DISTRIBUTION_METHODS, "auto")
 LEVELS = (0.5, 0.1, 0.05, 0.01, 0.001)

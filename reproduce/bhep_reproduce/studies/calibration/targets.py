@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from bhep._internal import BANDS
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.studies.calibration.cells import GRID, KNOWN
 from bhep_reproduce.studies.calibration.levels import Measurement
 from bhep_reproduce.studies.rejections import Rate

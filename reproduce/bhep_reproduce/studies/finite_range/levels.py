@@ -9,14 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from bhep import fit_johnson
-from bhep._internal import (
-    BANDS,
-    finite_fit,
-    finite_kurtosis,
-    finite_shape,
-    progress,
-    upper_quantile,
-)
+from bhep._internal.finite_sample import finite_fit, finite_kurtosis, finite_shape
+from bhep._internal.limit import upper_quantile
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.runner import (
     Chunk,
     Result,
@@ -29,6 +24,7 @@ from bhep_reproduce.runner import (
 from bhep_reproduce.studies.calibration import cells as level_study
 from bhep_reproduce.studies.finite_range.cells import MAX_SCALED_BETA, STREAM, Sampling, work
 from bhep_reproduce.studies.rejections import REJECTIONS, Rate, chunk_size
+from bhep_support.progress import progress
 
 LEVELS = (0.5, 0.05, 0.01, 0.002)
 LEVEL_STUDY = "level study"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from bhep._internal import BANDS
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.studies.calibration.targets import Target, is_refuted
 from bhep_reproduce.studies.finite_range.levels import Predicted, Simulated
 

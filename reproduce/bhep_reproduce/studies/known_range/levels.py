@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bhep._internal import FloatArray, Moments, known_fit, known_shape, upper_quantile
+from bhep._internal.finite_sample import known_fit, known_shape
+from bhep._internal.limit import upper_quantile
+from bhep._internal.types import FloatArray, Moments
 from bhep_reproduce.runner import Result
 from bhep_reproduce.studies.calibration.targets import Target, is_refuted
 from bhep_reproduce.studies.known_range.quantiles import TAILS, Sampling

@@ -11,7 +11,8 @@ from itertools import product
 
 import numpy as np
 
-from bhep._internal import limit_moments, simulate_values
+from bhep._internal.limit import limit_moments
+from bhep._internal.null_hypothesis import simulate_values
 from bhep_reproduce.runner import Chunk, Result, RunOptions, Simulation, run_chunks
 
 # The upper tail probabilities of the quantiles, close enough to interpolate between.

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtr, ndtri
 
-from bhep._internal import FloatArray
+from bhep._internal.types import FloatArray
 
 Size: TypeAlias = tuple[int, int, int]  # Samples, rows and columns.
 Draw: TypeAlias = Callable[[Generator, Size, float], FloatArray]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bhep._internal import FloatArray
+from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Chunk, Simulation
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.alternatives import (

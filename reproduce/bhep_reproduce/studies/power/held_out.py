@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from bhep._internal import FloatArray
+from bhep._internal.types import FloatArray
 from bhep_reproduce.studies.power.alternatives import (
     CLUSTERS,
     MARGINS,

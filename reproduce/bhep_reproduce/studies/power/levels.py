@@ -7,7 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from bhep._internal import BANDS, CHECK_VERSION, FloatArray, method_for, study_pvalue
+from bhep._internal.check import CHECK_VERSION, method_for, study_pvalue
+from bhep._internal.null_hypothesis import BANDS
+from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Chunk, Result, RunOptions, Simulation, run_groups, split
 from bhep_reproduce.studies.power.cells import stream_of
 from bhep_reproduce.studies.rejections import Rate

@@ -12,14 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bhep._internal import (
-    CHECK_VERSION,
-    FloatArray,
-    log_combined,
-    method_for,
-    study_pvalue,
-    weights_for,
-)
+from bhep._internal.check import CHECK_VERSION, log_combined, method_for, study_pvalue, weights_for
+from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
 from bhep_reproduce.studies.power.cells import Cell, stream_of
 from bhep_reproduce.studies.power.rivals import LEVEL

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bhep import check_normality
-from bhep._internal import CHECK_VERSION
+from bhep._internal.check import CHECK_VERSION
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
 from bhep_reproduce.studies.power.cells import Cell
 from bhep_reproduce.studies.power.rivals import LEVEL

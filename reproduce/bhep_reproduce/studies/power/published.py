@@ -16,7 +16,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
-from bhep._internal import FloatArray
+from bhep._internal.types import FloatArray
 from bhep_reproduce.studies.power.alternatives import (
     Alternative,
     Draw,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bhep._internal import FloatArray
+from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_chunks, run_groups, split
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.cells import Cell

@@ -10,7 +10,8 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 from scipy import special
 
-from bhep._internal import FloatArray, henze_zirkler_beta
+from bhep._internal.null_hypothesis import henze_zirkler_beta
+from bhep._internal.types import FloatArray
 
 LEVEL = 0.05
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bhep._internal import Design, FloatArray, Part, Residuals, part_values, smoothed_log_pvalues
+from bhep._internal.check import Design, Part, Residuals, part_values, smoothed_log_pvalues
+from bhep._internal.types import FloatArray
 
 
 def stack_part_values(parts: Sequence[Part], x: FloatArray) -> FloatArray:

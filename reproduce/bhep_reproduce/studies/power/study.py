@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
-from bhep._internal import CHECK_VERSION
+from bhep._internal.check import CHECK_VERSION
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.power import planted, published
 from bhep_reproduce.studies.power.cells import SHAPES, Cell, judging_cells, published_cells

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scipy.special import ndtri
 
-from bhep._internal import BANDS
+from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.rival_power import NULL_FACTOR
 from bhep_reproduce.studies.power.rivals import RIVALS

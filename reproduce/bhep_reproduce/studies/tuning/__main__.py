@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bhep._internal import Part, combined_log_pvalue, run_command
+from bhep._internal.check import Part, combined_log_pvalue
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.tuning.candidates import REQUIRED, candidates
 from bhep_reproduce.studies.tuning.cells import simulate
 from bhep_reproduce.studies.tuning.weights import Powers, best_weights
+from bhep_support.command import run_command
 
 # The shapes for each range of d that has weights of its own.
 SHAPES = {

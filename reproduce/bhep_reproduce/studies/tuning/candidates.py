@@ -2,7 +2,7 @@
 
 import math
 
-from bhep._internal import VARIABLE_FEATURES, Feature, Part, Scope
+from bhep._internal.check import VARIABLE_FEATURES, Feature, Part, Scope
 
 _MEANS = Scope.ALL_COLUMNS, Scope.WHITENED_COLUMNS
 _PURSUITS = Scope.FLATTEST_DIRECTION, Scope.SKEWEST_DIRECTION

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bhep._internal import CHECK_VERSION, FloatArray
+from bhep._internal.check import CHECK_VERSION
+from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Chunk, RunOptions, Simulation, run_chunks
 from bhep_reproduce.studies.power.alternatives import normal, rotate
 from bhep_reproduce.studies.power.cells import stream_of

@@ -9,14 +9,10 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy import stats
 
-from bhep._internal import (
-    MAX_ORDERED_ROWS,
-    MIN_ANALYTIC_DF,
-    FloatArray,
-    ordered_statistics,
-    run_command,
-)
+from bhep._internal.check import MAX_ORDERED_ROWS, MIN_ANALYTIC_DF, ordered_statistics
+from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Chunk, RunOptions, Simulation, run_chunks
+from bhep_support.command import run_command
 
 SEED = 1977
 STATISTICS = ("skewness", "tails", "shape", "centre", "edge")

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-from bhep._internal import FloatArray
+from bhep._internal.types import FloatArray
 from bhep_reproduce.studies.power.rivals import LEVEL
 from bhep_reproduce.studies.tuning.cells import Simulated
 

@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import bhep
-from bhep._internal import CHECK_VERSION, weights_for
+from bhep._internal.check import CHECK_VERSION, weights_for
 from bhep_reproduce._cli import main
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.power import levels, our_power, planted, published, study

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, overload
 from bhep._inference.check.report.fields import ReportFields
 from bhep._inference.check.report.text import summary
 from bhep._inference.result import remarks, stored_fields
-from bhep._util.command import printable
-from bhep._util.files import write_atomically
+from bhep_support.command import printable
+from bhep_support.files import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,7 +16,7 @@ from bhep._inference.check.report.text import (
 )
 from bhep._inference.result import qualified_pvalue
 from bhep._util.messages import counted
-from bhep._util.pages import escaped, style_sheet
+from bhep_support.pages import escaped, style_sheet
 
 # A notebook stores each output, so its tables are kept short.
 _MAX_NOTEBOOK_ROWS = 50

@@ -19,9 +19,9 @@ from bhep._inference.check.report.text import (
     verdict_text,
 )
 from bhep._util.messages import counted
-from bhep._util.pages import escaped, style_sheet, web_page
 from bhep._util.plotting import plot_style, rendered
-from bhep._util.progress import progress
+from bhep_support.pages import escaped, style_sheet, web_page
+from bhep_support.progress import progress
 
 _MAX_TABLE_ROWS = 1_000
 _SMALL_PANEL = (2.1, 2.5)

@@ -8,8 +8,8 @@ from bhep._inference.check.null_moments import kurtosis_moments, mean_skewness
 from bhep._inference.check.report.fields import ReportFields
 from bhep._inference.pvalue import MIN_CHECKED_PVALUE
 from bhep._inference.result import qualified_pvalue
-from bhep._util.command import printable
 from bhep._util.messages import counted
+from bhep_support.command import printable
 
 TITLE = "Check of normality"
 _WIDTH, _INDENT = 100, 11

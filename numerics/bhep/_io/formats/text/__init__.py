@@ -11,7 +11,7 @@ from bhep._io.formats.text.records import records
 from bhep._io.limits import check_extent
 from bhep._io.signatures import FORMATS
 from bhep._io.table import ReadOptions, Table
-from bhep._util.progress import progress
+from bhep_support.progress import progress
 
 # From about here, reading line by line takes longer than loading pyarrow.
 _MIN_FAST_CELLS = 50_000

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import config
 
-from bhep._util.files import write_atomically
+from bhep_support.files import write_atomically
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

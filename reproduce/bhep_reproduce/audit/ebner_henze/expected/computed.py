@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from bhep import ConvergenceError, null_distribution, spectrum
-from bhep._internal import Distribution, limit_moments, scaled_residuals
+from bhep import ConvergenceError, Distribution, null_distribution, spectrum
+from bhep._internal.limit import limit_moments
+from bhep._internal.null_hypothesis import scaled_residuals
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.ebner_henze.expected.expectation import Expectation
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE

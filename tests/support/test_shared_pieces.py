@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bhep._util import checks as _checks
-from bhep._util import progress as _progress
-from bhep._util.files import write_all_atomically, write_atomically
+from bhep._util.checks import parameters_are_known, resolve_beta
+from bhep_support import checks as _checks
+from bhep_support import progress as _progress
+from bhep_support.files import write_all_atomically, write_atomically
 
 
 @pytest.mark.parametrize("value", [0, -1, 2.5, math.nan, math.inf, True, "3", None, [3], 3j])
@@ -28,7 +29,7 @@ def test_whole_numbers_of_any_type_become_ints(value):
 @pytest.mark.parametrize("value", [0, -1.0, math.nan, math.inf, 10**400, True, "1", None, [1.0]])
 def test_a_bad_beta_is_refused_by_name(value):
     with pytest.raises(ValueError, match=r"^beta must be"):
-        _checks.resolve_beta(value, 50, 2)
+        resolve_beta(value, 50, 2)
 
 
 @pytest.mark.parametrize("value", [0, 1, math.nan, 5, "0.05"])
@@ -109,7 +110,7 @@ def test_a_full_disk_names_the_path_and_changes_no_file_of_the_set(tmp_path, mon
 def test_a_progress_bar_leaves_the_callers_process_as_it_was():
     script = """
 import multiprocessing, sys, threading
-from bhep._util import progress
+from bhep_support import progress
 
 class Minimal:
     text = ""
@@ -133,4 +134,4 @@ print("100%" in sys.stderr.text, multiprocessing.get_start_method(True), threadi
 )  # fmt: skip
 def test_a_hypothesis_that_the_library_lacks_is_refused_by_name(estimated, cause):
     with pytest.raises(ValueError, match=cause):
-        _checks.parameters_are_known(estimated)
+        parameters_are_known(estimated)

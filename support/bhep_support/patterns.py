@@ -7,7 +7,7 @@ With b = beta^2 and scaled residuals Y_1, ..., Y_n the statistic is
 
 The rows are exchangeable, so the expectation of a product of summands depends only on which of
 its indices coincide. The functions here take numbers of any kind: the library passes decimals,
-and the derivation passes symbols through the same code.
+and the derivation passes symbols through the same code. `ClosedForm` holds the constants.
 """
 
 import math
@@ -61,15 +61,6 @@ class Pattern:
     def pair_powers(self) -> list[int]:
         """How often each distinct pair term occurs."""
         return list(Counter(frozenset(s) for s in self.summands if len(s) == 2).values())
-
-
-def closed_form(n: Number, a: Number, b: Number) -> ClosedForm:
-    """The statistic for a = d/2 and b = beta^2."""
-    return ClosedForm(
-        constant=n * (1 + 2 * b) ** -a,
-        single=Sum(weight=-2 * (1 + b) ** -a, rate=b / (2 * (1 + b)), signs=(1,)),
-        pair=Sum(weight=1 / n, rate=b / 2, signs=(1, -1)),
-    )
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 
-from bhep._util.command import printable
+from bhep_support.command import printable
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
@@ -26,7 +26,7 @@ def web_page(title: str, style: str, body: Iterable[str]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{escaped(title)}</title>",
-        f"<style>\n{style_sheet('bhep._util', 'pages.css')}{style}</style>",
+        f"<style>\n{style_sheet('bhep_support', 'pages.css')}{style}</style>",
         f"</head>\n<body>\n<h1>{escaped(title)}</h1>",
         *body,
         "</body>\n</html>\n",

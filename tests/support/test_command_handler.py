@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from bhep._util.command import run_command
+from bhep_support.command import run_command
 
 
 def raising(error):

@@ -1,19 +1,28 @@
-"""Checks that tie the library's finite-sample moments to the derivations."""
+"""Checks of the library against the derivations: the one module here that imports it."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 
-from sympy import simplify
+from mpmath import MPContext
+from sympy import lambdify
 
-from bhep._internal import Moments, closed_form, finite_shape
-from bhep_derivations.symbolic.finite_sample import derived_form
+import bhep
+from bhep._internal.finite_sample import finite_shape, known_cumulants
+from bhep._internal.types import Moments
+from bhep_derivations.symbolic import Estimated
+from bhep_derivations.symbolic.known_parameters import ORDERS, exact_cumulant
 from bhep_derivations.symbolic.statistic import n
 from bhep_derivations.symbolic.symbols import b, d
 from bhep_derivations.verify.check import Check
+from bhep_derivations.verify.cumulants import rounded
 from bhep_derivations.verify.intervals import certified_cumulant
 from bhep_derivations.verify.power_series import series_moments
 
+LIBRARY_DIMENSIONS = (1, 2, 5, 100, 1000)
+LIBRARY_BETAS = ("0.001", "0.1", "1", "100")
+KNOWN_CELLS = tuple(product((2, 30, 10**9), (1, 7, 2000), (0.01, 1.0, 20.0)))
 SERIES_CELLS = ((5, 3, 1.0), (30, 2, 0.25))
 LIMIT_CELLS = tuple(product((1, 2, 10), (0.1, 1.0, 3.0)))
 # The gaps to the limit are of order 1/n: at n = 10^20 they are lost in rounding.
@@ -22,22 +31,37 @@ LIMIT_POWER = 20
 TOLERANCES = (1e-14, 1e-14, 1e-5)
 
 
-def finite_sample_checks() -> list[Check]:
-    """All of them, for `bhep-derive` to show."""
-    return [closed_form_check(), series_check(), limit_check()]
-
-
-def closed_form_check() -> Check:
-    """The closed form that the library enumerates is the one derived from the integral."""
-    used, derived = closed_form(n, d / 2, b), derived_form()
-    differences = [used.constant - derived.constant]
-    for left, right in ((used.single, derived.single), (used.pair, derived.pair)):
-        differences += [left.weight - right.weight, left.rate - right.rate]
-    unequal = sum(simplify(difference) != 0 for difference in differences)
+def cumulant_check(orders: Sequence[int], estimated: Estimated) -> Check:
+    """`bhep.cumulant` against interval arithmetic on the derivation, where a float holds it."""
+    errors = []
+    for order, dimension, beta in product(orders, LIBRARY_DIMENSIONS, LIBRARY_BETAS):
+        exact = certified_cumulant(order, dimension, Fraction(beta), 25, estimated)
+        if float(exact) > 1e-308:
+            found = bhep.cumulant(order, dimension, beta, estimated=estimated)
+            errors.append(abs(Fraction(found) / exact - 1))
     return Check(
-        "the library's closed form of `T` is the derived one",
-        f"{unequal} of its {len(differences)} constants differ",
-        unequal == 0,
+        f"bhep.cumulant has a relative error under 1e-14 for `d` from {LIBRARY_DIMENSIONS[0]} to "
+        f"{LIBRARY_DIMENSIONS[-1]} and `beta` from {LIBRARY_BETAS[0]} to {LIBRARY_BETAS[-1]}",
+        f"at most {rounded(max(errors), 2):e} in {len(errors)} cases",
+        max(errors) < Fraction(1, 10**14),
+    )
+
+
+def known_parameter_check() -> Check:
+    """The library against the derived formulas at 150 digits, of which up to 40 cancel."""
+    mp = MPContext()
+    mp.dps = 150
+    formulas = [lambdify((n, d, b), exact_cumulant(order).as_expr(), "math") for order in ORDERS]
+    errors = [
+        abs(mp.mpf(str(value)) / formula(mp.mpf(size), mp.mpf(dimension), mp.mpf(beta) ** 2) - 1)
+        for size, dimension, beta in KNOWN_CELLS
+        for formula, value in zip(formulas, known_cumulants(size, dimension, beta), strict=True)
+    ]
+    return Check(
+        "the library's cumulants have a relative error under 1e-18 for `d` up to 2000 and `beta` "
+        "from 0.01 to 20",
+        f"at most {float(max(errors)):.0e} in {len(errors)} cases",
+        all(error < 1e-18 for error in errors),
     )
 
 
