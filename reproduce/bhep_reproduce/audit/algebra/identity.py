@@ -33,10 +33,8 @@ class Witness:
     derived: str
 
     def __str__(self) -> str:
-        return (
-            f"at {self.point}: " * bool(self.point)
-            + f"printed {self.printed}, derived {self.derived}"
-        )
+        values = f"printed {self.printed}, derived {self.derived}"
+        return f"at {self.point}: {values}" if self.point else values
 
 
 @dataclass(frozen=True)

@@ -128,7 +128,8 @@ class _Lexer:
             return False
         end = closing(tokens, opening)
         given = tuple(re.split("[,;]", compact(tokens[opening + 1 : end])))
-        if not is_function and usual in (given, given[::-1] * (key in self.notation.any_order)):
+        is_reversed = key in self.notation.any_order and usual == given[::-1]
+        if not is_function and (usual == given or is_reversed):
             self.planned[opening] = _Terminal("USUAL", bracket, end + 1)
         elif is_function or len(given) > 1 or len(usual or ()) == 1:
             self.planned[opening] = _Terminal("CALL_OPEN", bracket, opening + 1)

@@ -47,4 +47,4 @@ class Scope:
 
 
 def key_of(symbol: Node) -> str:
-    return symbol.value + "_" * (symbol.op == "indexed")
+    return f"{symbol.value}_" if symbol.op == "indexed" else symbol.value
