@@ -1,4 +1,4 @@
-"""The eigenvalues of the operator A behind the limit distribution. docs/spectrum.md derives them.
+"""The eigenvalues of the operator A behind the limit distribution. docs/theory.md derives them.
 
 The Gaussian kernel has the eigenvalues (1 - B)^d B^N, called levels here, for degrees N >= 0.
 The BHEP kernel keeps them but in three sectors. Nothing here uses the closed-form cumulants.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from bhep._finite_sample.thresholds import THRESHOLDS
 
-PAGE = Path(__file__).parents[3] / "docs" / "reference" / "finite-thresholds.md"
+PAGE = Path(__file__).parents[3] / "docs" / "calibration.md"
 
 
 def missing_from_the_page(thresholds):
