@@ -17,7 +17,8 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the amount of work just finished, out of `total`.
 
     A bar appears only once the work has run for `QUIET_SECONDS`, so short calls stay silent and
-    never import tqdm. BHEP_PROGRESS=0 in the environment turns it off.
+    never import tqdm. It is for terminals and notebooks. BHEP_PROGRESS=0 in the environment turns
+    it off there, and BHEP_PROGRESS=1 writes it into a redirected standard error too.
     """
     started = time.monotonic()
     done = 0.0
@@ -36,7 +37,15 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
 
 
 def _wanted() -> bool:
-    return sys.stderr is not None and os.environ.get("BHEP_PROGRESS") != "0"
+    setting = os.environ.get("BHEP_PROGRESS")
+    if sys.stderr is None or setting == "0":
+        return False
+    in_notebook = type(sys.stderr).__module__.partition(".")[0] == "ipykernel"
+    return setting == "1" or in_notebook or _on_terminal()
+
+
+def _on_terminal() -> bool:
+    return bool(getattr(sys.stderr, "isatty", lambda: False)())
 
 
 def _open_bar(label: str, done: float, total: float) -> Any:
@@ -45,7 +54,7 @@ def _open_bar(label: str, done: float, total: float) -> Any:
     # tqdm's own lock would fix the start method of multiprocessing, and its monitor is a thread
     # that never ends. A subclass can do without both, and leave the caller's bars as they are.
     bar = type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": _LOCK})
-    on_terminal = getattr(sys.stderr, "isatty", lambda: False)()
+    on_terminal = _on_terminal()
     return bar(
         desc=label,
         total=total,

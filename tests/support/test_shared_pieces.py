@@ -1,4 +1,6 @@
+import contextlib
 import errno
+import io
 import math
 import os
 import subprocess
@@ -105,6 +107,21 @@ def test_a_full_disk_names_the_path_and_changes_no_file_of_the_set(tmp_path, mon
     with pytest.raises(OSError, match=r"No space left.*b\.csv'$"):
         write_all_atomically(files)
     assert {path: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(files, "old")
+
+
+@pytest.mark.parametrize(
+    ("module", "is_terminal", "shown"),
+    [("io", False, False), ("io", True, True), ("ipykernel.iostream", False, True)],
+)
+def test_progress_is_for_terminals_and_notebooks(module, is_terminal, shown, monkeypatch):
+    stream = type(
+        "Stream", (io.StringIO,), {"__module__": module, "isatty": lambda _: is_terminal}
+    )()
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", -1)
+    monkeypatch.delenv("BHEP_PROGRESS", raising=False)
+    with contextlib.redirect_stderr(stream), _progress.progress("Counting", 2) as advance:
+        advance(1)
+    assert ("Counting" in stream.getvalue()) == shown
 
 
 def test_a_progress_bar_leaves_the_callers_process_as_it_was():

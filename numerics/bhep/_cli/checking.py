@@ -168,7 +168,9 @@ def _page(reports: Sequence[NamedReport], dataset: Dataset, file: str) -> str:
     from bhep._inference.check.report.page import report_page
 
     left_out = [f"{name} ({why})" for name, why in dataset.left_out.items()]
-    facts = _roles(dataset) + [("left out", listed(left_out, maximum=30))] * bool(left_out)
+    facts = _roles(dataset)
+    if left_out:
+        facts.append(("left out", listed(left_out, maximum=30)))
     # A page gets passed on, so it tells the file's name and not its folders.
     source = "standard input" if file == "-" else Path(file).name
     return report_page(reports, source, facts, dataset.notes, dataset.hints)

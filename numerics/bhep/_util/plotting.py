@@ -1,11 +1,13 @@
 """What all plots of a user's data share. Importing this loads Matplotlib."""
 
 import io
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -27,12 +29,16 @@ _STYLE = {
     "savefig.dpi": 150,
     "svg.hashsalt": "bhep",  # The same plot is then the same file.
 }
+# Matplotlib's settings and the warning filters belong to the process. Two threads that each saved
+# and restored them would leave ours in place of the caller's.
+_DRAWING = threading.RLock()
 
 
 @contextmanager
 def plot_style() -> Iterator[None]:
     """Draw in the package's style, whatever the user's own settings and alphabet."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    style = matplotlib.style.context(["default", _STYLE])
+    with _DRAWING, style, warnings.catch_warnings(), np.errstate(under="ignore"):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 

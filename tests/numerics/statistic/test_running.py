@@ -113,7 +113,7 @@ def test_strict_floating_point_settings_do_no_harm():
 def test_progress_is_shown_unless_the_call_is_a_part_of_a_study(monkeypatch, capsys):
     monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr(costs, "BRIEF_SECONDS", 0)
-    monkeypatch.delenv("BHEP_PROGRESS", raising=False)
+    monkeypatch.setenv("BHEP_PROGRESS", "1")
     simulate_values(10, 2, [1.0], 100, np.random.SeedSequence(0), workers=1)
     assert not capsys.readouterr().err
     bhep.simulate(10, 2, 1.0, n_resamples=100, workers=1)

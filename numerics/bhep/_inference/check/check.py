@@ -31,8 +31,11 @@ MAX_COLUMNS = 5_000
 MAX_RESAMPLES = 10**6
 # Shapiro-Wilk's statistic sees detail about as fine as BHEP's does at this beta.
 _FINEST_BETA = 3.0
+# Far tails underflow by design, whatever the caller has asked of NumPy for its own work.
+_NUMPY_DEFAULTS = np.errstate(all="warn", under="ignore")
 
 
+@_NUMPY_DEFAULTS
 def check_normality(
     x: Any,
     *,

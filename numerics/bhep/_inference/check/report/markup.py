@@ -85,14 +85,15 @@ def verdict(report: ReportFields, explain: bool = False) -> Iterator[str]:
         f"<li>{escaped(finding_text(each))}{_aside(explain, _MEANINGS.get(each['finding']))}</li>"
         for each in report.findings
     )
-    rest = f"<p>{rest}</p>" + f"<ul>{items}</ul>" * bool(items)
+    rest = f"<p>{rest}</p><ul>{items}</ul>" if items else f"<p>{rest}</p>"
     yield banner(lead, rest, bool(report.findings))
     yield from remarks(report.notes, report.hints)
 
 
 def banner(lead: str, rest: str, is_found: bool) -> str:
     """The box at the top. It is grey where nothing is found, and never green."""
-    return f'<div class="verdict{" found" * is_found}"><p class="lead">{lead}</p>\n{rest}</div>'
+    kind = "verdict found" if is_found else "verdict"
+    return f'<div class="{kind}"><p class="lead">{lead}</p>\n{rest}</div>'
 
 
 def remarks(notes: Sequence[str], hints: Sequence[str]) -> Iterator[str]:

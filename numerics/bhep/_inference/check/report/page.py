@@ -68,14 +68,15 @@ def report_page(
     hints: Sequence[str] = (),
 ) -> str:
     """The page of these reports. The other arguments tell of the file that they came from."""
-    about = [markup.facts((label, escaped(text)) for label, text in facts)] * bool(facts)
+    about = [markup.facts((label, escaped(text)) for label, text in facts)] if facts else []
     about += markup.remarks(notes, hints)
     is_grouped = bool(reports[0][0])
     body = [*_overview(reports), *about] if is_grouped else []
     with progress("Drawing", len(reports)) as advance:
         for place, (name, report) in enumerate(reports):
             body.append(f'<section id="group-{place}">')
-            body += [f"<h2>{escaped(name)}</h2>"] * is_grouped
+            if is_grouped:
+                body.append(f"<h2>{escaped(name)}</h2>")
             body += _section(report, [] if is_grouped else about, 3 if is_grouped else 2)
             body.append("</section>")
             if is_grouped:
@@ -151,7 +152,9 @@ def _figures(report: ReportFields) -> Iterator[tuple[str, list[str], list[str]]]
     yield "The rows", [image(plot.draw_rows, (4.8, 3.7))], captions
 
     images = [image(partial(plot.draw_column, j=j), _SMALL_PANEL) for j in points["columns"]]
-    captions = [_COLUMNS] + [_CHOICE.format(len(images), report.d)] * (len(images) < report.d)
+    captions = [_COLUMNS]
+    if len(images) < report.d:
+        captions.append(_CHOICE.format(len(images), report.d))
     if report.d > 1:
         images.append(image(plot.draw_component, _SMALL_PANEL))
         captions.append(_COMPONENT)

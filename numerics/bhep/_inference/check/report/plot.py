@@ -137,9 +137,10 @@ def draw_rows(axes: Axes, report: ReportFields) -> None:
     for place, at in enumerate(np.flatnonzero(flagged)[::-1][:MAX_LABELLED_ROWS]):
         row = records[points["rows"][at]]
         asides = [f"index {shortened(str(row['label']), _LABEL_INCHES)}"] if "label" in row else []
-        asides += [distance_text(row["distance"])] * bool(row["distance"] > heights[at])
+        if row["distance"] > heights[at]:
+            asides.append(distance_text(row["distance"]))
         axes.annotate(
-            f"{word or 'row'} {row['row']}" + f" ({', '.join(asides)})" * bool(asides),
+            f"{word or 'row'} {row['row']}" + (f" ({', '.join(asides)})" if asides else ""),
             (expected[at], heights[at]),
             (0.45, 0.96 - 0.06 * place),
             textcoords="axes fraction",

@@ -47,8 +47,9 @@ def labelled(lines: Sequence[tuple[str, str]]) -> str:
 def setting_text(report: ReportFields) -> str:
     """What was tested."""
     omitted = f" ({counted(report.n_omitted, 'row')} omitted)" if report.n_omitted else ""
-    fitted = [f"within {report.n_groups:,} groups"] * (report.n_groups > 1)
-    fitted += [f"after {counted(report.n_covariates, 'covariate')}"] * (report.n_covariates > 0)
+    fitted = [f"within {report.n_groups:,} groups"] if report.n_groups > 1 else []
+    if report.n_covariates:
+        fitted.append(f"after {counted(report.n_covariates, 'covariate')}")
     residuals = f", residuals {' and '.join(fitted)}" if fitted else ""
     return f"n = {report.n:,}{omitted}, d = {report.d:,}{residuals}"
 
