@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 
 from bhep_reproduce._cli import main
-from bhep_reproduce.output.calibration.report import records
+from bhep_reproduce.output.levels.calibration import records
 from bhep_reproduce.paper.design import Design
 from bhep_reproduce.runner import Chunk, RunOptions, checkpoints, run_chunks
-from bhep_reproduce.studies.calibration.cells import GRID, HIGH, Sampling
-from bhep_reproduce.studies.calibration.levels import measure
 from bhep_reproduce.studies.finite_samples import read_study, run_study, study_json
+from bhep_reproduce.studies.levels import calibration
+from bhep_reproduce.studies.levels.calibration import GRID, HIGH
+from bhep_reproduce.studies.levels.study import Sampling
 from bhep_reproduce.studies.rejections import REJECTIONS
 from release.studies import version_2
 from release.test_results import differences
@@ -100,7 +101,8 @@ def test_critical_values_may_move_in_their_last_digits_only(shift, recomputed, t
 
 
 def test_the_level_study_resumes_and_writes_the_stored_table(tmp_path, computed):
-    found = measure([Sampling(GRID, 20, 2, (0.5, 1.0))], 4000, 2026, restored("levels", tmp_path))
+    samplings = [Sampling(GRID, 20, 2, (0.5, 1.0), 4000)]
+    found = calibration.STUDY.measure(samplings, 2026, restored("levels", tmp_path))
     assert computed == []
     with (STORED / "levels.csv").open(newline="") as stream:
         stored = [row for row in csv.DictReader(stream) if row["part"] != HIGH]

@@ -1,15 +1,18 @@
-"""Running the study of the finite distribution's range, and writing its folder."""
+"""Measuring where the finite distribution holds its level, and writing that folder."""
 
-from dataclasses import replace
-
+from bhep_reproduce.jobs.levels import finish, resized
 from bhep_reproduce.jobs.settings import Settings
-from bhep_reproduce.output.calibration.report import summary
-from bhep_reproduce.output.files import OutputFolder
-from bhep_reproduce.output.finite_range import plot, report
-from bhep_reproduce.paper.design import QUICK_REPLICATIONS
-from bhep_reproduce.studies.finite_range.cells import LARGE, kurtosis_cells, samplings
-from bhep_reproduce.studies.finite_range.levels import from_level_study, predict, simulate
-from bhep_reproduce.studies.finite_range.targets import targets
+from bhep_reproduce.output.levels import finite_range as report
+from bhep_reproduce.output.levels import finite_range_plot as plot
+from bhep_reproduce.studies.levels.finite_range import (
+    LARGE,
+    STUDY,
+    borrowed,
+    kurtosis_cells,
+    samplings,
+    targets,
+)
+from bhep_reproduce.studies.levels.predicted import predict
 
 # Building the distributions is most of a quick run, so it leaves out most cells too.
 _QUICK_MAX_ROWS, _QUICK_EVERY = 40, 6
@@ -17,32 +20,27 @@ _QUICK_MAX_ROWS, _QUICK_EVERY = 40, 6
 
 def run(settings: Settings) -> bool:
     """Write `settings.out / "finite_range"`, and say whether every promise holds."""
-    folder = OutputFolder(settings.out / "finite_range")
-    folder.check_readme(report.TITLE)
-    cells, exact_cells = samplings(settings.seed), kurtosis_cells()
-    description = f"Seed {settings.seed}."
-    if count := QUICK_REPLICATIONS if settings.quick else settings.replications:
-        # The largest cells cost up to a second a sample, and keep their own numbers.
-        cells = [
-            each if each.part == LARGE else replace(each, replications=count) for each in cells
-        ]
-        description = f"Custom run: seed {settings.seed}, {count:,} replications."
+    folder = settings.folder("finite_range", report.TITLE)
+    planned, exact_cells = samplings(settings.seed), kurtosis_cells()
+    cells = resized((each for each in planned if each.part != LARGE), settings)
+    # The largest cells cost up to a second a sample, and keep their own replications.
+    cells += [each for each in planned if each.part == LARGE]
+    kind = "Custom run"
     if settings.quick:
         cells = [each for each in cells if each.n <= _QUICK_MAX_ROWS][::_QUICK_EVERY]
         exact_cells = [cell for cell in exact_cells if cell[0] <= _QUICK_MAX_ROWS]
-        description = description.replace(
-            "Custom run", f"Quick run of some cells up to n = {_QUICK_MAX_ROWS}"
-        )
+        kind = f"Quick run of some cells up to n = {_QUICK_MAX_ROWS}"
+    description = f"Seed {settings.seed}."
+    if settings.count:
+        description = f"{kind}: seed {settings.seed}, {settings.count:,} replications."
 
-    borrowed = list(from_level_study(settings.out / "calibration" / "levels.csv"))
-    simulated = simulate(cells, settings.seed, settings.options) + borrowed
-    predicted = predict(exact_cells, settings.options)
+    stored = list(borrowed(settings.out / "calibration" / "levels.csv"))
+    simulated = STUDY.measure(cells, settings.seed, settings.options) + stored
+    predicted = predict(exact_cells, STUDY.levels, settings.options)
     promises = targets(simulated, predicted)
 
     folder.add_csv("levels.csv", report.simulated_records(simulated))
     folder.add_csv("predicted.csv", report.predicted_records(predicted))
     folder.add_plot("levels.png", plot.draw_levels, plot.level_data(simulated, predicted))
-    folder.add_text("README.md", report.page(simulated, predicted, promises, description))
-    folder.write()
-    print(description, summary(promises), f"Written to {folder.path}", sep="\n")
-    return all(promise.met for promise in promises)
+    page = report.page(simulated, predicted, promises, description)
+    return finish(folder, page, description, promises)

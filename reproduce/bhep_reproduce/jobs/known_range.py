@@ -1,31 +1,20 @@
-"""Running the study of the thresholds for known parameters, and writing its folder."""
+"""Measuring the levels that set the thresholds for known parameters, and writing that folder."""
 
-from dataclasses import replace
-
+from bhep_reproduce.jobs.levels import finish, resized
 from bhep_reproduce.jobs.settings import Settings
-from bhep_reproduce.output import known_range as report
-from bhep_reproduce.output.calibration.report import summary
-from bhep_reproduce.output.files import OutputFolder
-from bhep_reproduce.paper.design import QUICK_REPLICATIONS
-from bhep_reproduce.studies.known_range.levels import judged, target
-from bhep_reproduce.studies.known_range.quantiles import samplings, simulate
+from bhep_reproduce.output.levels import known_range as report
+from bhep_reproduce.studies.levels.known_range import STUDY, samplings, targets
 
 
 def run(settings: Settings) -> bool:
     """Write `settings.out / "known_range"`, and say whether the thresholds stand."""
-    folder = OutputFolder(settings.out / "known_range")
-    folder.check_readme(report.TITLE)
-    design = samplings(settings.seed)
-    if count := QUICK_REPLICATIONS if settings.quick else settings.replications:
-        design = [replace(each, replications=count) for each in design]
-    counts = sorted({each.replications for each in design})
-    span = f"{counts[0]:,}" if count else f"{counts[0]:,} to {counts[-1]:,}"
+    folder = settings.folder("known_range", report.TITLE)
+    cells = resized(samplings(settings.seed), settings)
+    counts = sorted({each.replications for each in cells})
+    span = f"{counts[0]:,}" if settings.count else f"{counts[0]:,} to {counts[-1]:,}"
     description = f"Seed {settings.seed}; {span} replications."
 
-    cells = list(judged(design, simulate(design, settings.seed, settings.options)))
-    folder.add_csv("levels.csv", report.records(cells))
-    folder.add_text("README.md", report.page(cells, description))
-    folder.write()
-    promise = target(cells)
-    print(description, summary([promise]), f"Written to {folder.path}", sep="\n")
-    return promise.met
+    measurements = STUDY.measure(cells, settings.seed, settings.options)
+    promises = targets(measurements)
+    folder.add_csv("levels.csv", report.records(measurements))
+    return finish(folder, report.page(measurements, promises, description), description, promises)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from bhep_reproduce.jobs.settings import Settings
-from bhep_reproduce.output.files import OutputFolder
 from bhep_reproduce.output.power import plots, report
 from bhep_reproduce.studies.power.published import read_powers
 from bhep_reproduce.studies.power.study import QUICK_MAX_ROWS, QUICK_REPLICATIONS, PowerStudy
@@ -17,8 +16,7 @@ _MAX_REPLICATIONS = 20_000
 
 def run(settings: Settings) -> bool:
     """Write `settings.out / "power"`, and say whether every target is met."""
-    folder = OutputFolder(settings.out / "power")
-    folder.check_readme(report.TITLE)
+    folder = settings.folder("power", report.TITLE)
     powers = None if settings.published_power is None else read_powers(settings.published_power)
     study = PowerStudy(settings.seed, settings.options, settings.replications)
     if settings.quick:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from bhep_reproduce.output.files import OutputFolder
+from bhep_reproduce.paper.design import QUICK_REPLICATIONS
 from bhep_reproduce.runner import RunOptions
 
 
@@ -16,3 +18,14 @@ class Settings:
     replications: int | None
     options: RunOptions
     published_power: Path | None = None
+
+    @property
+    def count(self) -> int | None:
+        """The replications that every cell gets, or None if each keeps those of its design."""
+        return QUICK_REPLICATIONS if self.quick else self.replications
+
+    def folder(self, name: str, title: str) -> OutputFolder:
+        """A study's own folder. It is refused now if its README.md has another title."""
+        folder = OutputFolder(self.out / name)
+        folder.check_readme(title)
+        return folder

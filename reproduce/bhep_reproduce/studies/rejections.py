@@ -1,4 +1,4 @@
-"""Counting the normal samples that reach given critical values of the BHEP statistic."""
+"""Counting the normal samples whose statistic reaches given critical values."""
 
 import math
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
+from bhep._internal.limit import limit_moments
 from bhep._internal.null_hypothesis import simulate_values
 from bhep_reproduce.runner import Result, Simulation
 from bhep_reproduce.runner.chunk import Arguments
@@ -16,6 +17,9 @@ _CHUNK_SAMPLES = 10_000
 
 # Critical values this close differ by rounding or a solver's tolerance, not by their method.
 _SAME_CRITICAL_VALUE = 1e-9
+
+# The upper tail probabilities of stored quantiles, close enough to interpolate between.
+TAILS = np.geomspace(0.9, 0.0003, 120)
 
 
 class Rate(NamedTuple):
@@ -89,4 +93,21 @@ def _look_up(wanted: Arguments, stored: Arguments, counts: Result) -> Result | N
     return np.array(found)
 
 
+def _quantiles(
+    seed: np.random.SeedSequence, n: int, d: int, betas: list[float], count: int
+) -> Result:
+    """The quantiles of T - origin with known parameters, as [beta, tail]."""
+    values = simulate_values(n, d, betas, count, seed, workers=1, known=True)
+    origins = [limit_moments(d, beta, known=True).origin for beta in betas]
+    return np.quantile(np.where(origins, values.excess, values.total), 1 - TAILS, axis=0).T
+
+
+def counts_from_quantiles(quantiles: Result, critical: Result, replications: int) -> Result:
+    """What `REJECTIONS` would count. It is interpolated, and never beyond the ends of `TAILS`."""
+    pairs = zip(critical, quantiles, strict=True)
+    log_rates = [np.interp(table, row, np.log(TAILS)) for table, row in pairs]
+    return np.asarray(np.rint(replications * np.exp(log_rates)), dtype=int)
+
+
 REJECTIONS = Simulation("rejections", 1, _count, _look_up)
+KNOWN_QUANTILES = Simulation("known quantiles", 1, _quantiles)

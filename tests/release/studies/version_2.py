@@ -6,17 +6,17 @@ asking for the same samples.
 """
 
 import json
+import math
 from pathlib import Path
 
 from bhep_reproduce.paper.design import Design
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies import finite_samples
-from bhep_reproduce.studies.calibration import cells as level_cells
-from bhep_reproduce.studies.calibration.levels import measure
-from bhep_reproduce.studies.finite_range import cells as range_cells
-from bhep_reproduce.studies.finite_range.levels import predict, simulate
-from bhep_reproduce.studies.known_range import levels as known_levels
-from bhep_reproduce.studies.known_range import quantiles
+from bhep_reproduce.studies.levels import calibration as every_method
+from bhep_reproduce.studies.levels import finite_range as finite
+from bhep_reproduce.studies.levels import known_range as known
+from bhep_reproduce.studies.levels.predicted import predict
+from bhep_reproduce.studies.levels.study import Sampling
 from bhep_reproduce.studies.power.levels import LevelCell, levels
 
 STORED = Path(__file__).parents[1] / "e80eace" / "checkpoints"
@@ -34,24 +34,24 @@ def paper(options):
 
 def calibration(options):
     samplings = [
-        level_cells.Sampling(level_cells.GRID, 20, 2, (0.5, 1.0)),
-        level_cells.Sampling(level_cells.KNOWN, 20, 3, (1.0,)),
+        Sampling("grid", 20, 2, (0.5, 1.0), 2000),
+        Sampling("known parameters", 20, 3, (1.0,), 2000, known=True),
     ]
-    return [counts(cell.rates) for cell in measure(samplings, 2000, SEED, options)]
+    return [counts(cell.rates) for cell in every_method.STUDY.measure(samplings, SEED, options)]
 
 
 def finite_range(options):
-    samplings = [range_cells.Sampling(range_cells.GRID, 16, 3, (0.5, 2.0), 2000)]
+    samplings = [Sampling("grid", 16, 3, (0.5 / math.sqrt(3), 2 / math.sqrt(3)), 2000)]
+    predicted = predict([(20, 10, 0.5)], finite.STUDY.levels, options)
     return [
-        [counts(cell.rates) for cell in simulate(samplings, SEED, options)],
-        [list(cell.levels.values()) for cell in predict([(20, 10, 0.5)], options)],
+        [counts(cell.rates) for cell in finite.STUDY.measure(samplings, SEED, options)],
+        [list(cell.levels.values()) for cell in predicted],
     ]
 
 
 def known_range(options):
-    samplings = [quantiles.Sampling(12, 3, (0.4, 1.1), 4000)]
-    simulated = quantiles.simulate(samplings, SEED, options)
-    return [counts(cell.rates) for cell in known_levels.judged(samplings, simulated)]
+    samplings = [Sampling("grid", 12, 3, (0.4, 1.1), 4000, known=True)]
+    return [counts(cell.rates) for cell in known.STUDY.measure(samplings, SEED, options)]
 
 
 def power(options):

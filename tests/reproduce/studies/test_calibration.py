@@ -8,13 +8,21 @@ import pytest
 from bhep._inference.calibration import choose
 from bhep_reproduce.jobs import calibration as job
 from bhep_reproduce.jobs.settings import Settings
-from bhep_reproduce.output.calibration import plots, report
+from bhep_reproduce.output.levels import calibration as report
+from bhep_reproduce.output.levels import calibration_plots as plots
 from bhep_reproduce.paper.design import DEFAULT_SEED
 from bhep_reproduce.runner import RunOptions
-from bhep_reproduce.studies.calibration.cells import GRID, KNOWN, OFF_GRID, Sampling, samplings
-from bhep_reproduce.studies.calibration.levels import LEVELS, METHODS, Measurement, measure
-from bhep_reproduce.studies.calibration.targets import is_calibrated, is_refuted, targets
-from bhep_reproduce.studies.known_range import quantiles
+from bhep_reproduce.studies.levels import known_range
+from bhep_reproduce.studies.levels.calibration import (
+    GRID,
+    KNOWN,
+    OFF_GRID,
+    STUDY,
+    samplings,
+    targets,
+)
+from bhep_reproduce.studies.levels.study import LevelStudy, Measurement, Sampling, stored_rates
+from bhep_reproduce.studies.levels.targets import is_calibrated, is_refuted
 from bhep_reproduce.studies.rejections import REJECTIONS, Rate
 
 FOLDER = Path(__file__).parents[3] / "paper_tables" / "calibration"
@@ -23,10 +31,9 @@ FOLDER = Path(__file__).parents[3] / "paper_tables" / "calibration"
 @pytest.fixture(scope="module")
 def committed():
     def measurement(row):
-        count = int(row["replications"])
-        rates = {a: Rate(round(float(row[f"level_{a}"]) * count), count) for a in LEVELS}
-        cell = row["part"], int(row["n"]), int(row["d"]), float(row["beta"]), row["hz"] == "1"
-        return Measurement(*cell, row["method"], row["used"], row["warns"] == "1", rates)
+        cell = row["part"], int(row["n"]), int(row["d"]), float(row["beta"])
+        test = row["method"], row["used"], row["warns"] == "1"
+        return Measurement(*cell, *test, stored_rates(row, STUDY.levels), row["hz"] == "1")
 
     with (FOLDER / "levels.csv").open(newline="") as stream:
         return [measurement(row) for row in csv.DictReader(stream)]
@@ -40,20 +47,22 @@ def with_levels(measurement, at_5, at_1, count=200_000):
 def test_the_cells_cover_what_is_promised():
     cells = samplings(DEFAULT_SEED)
     away = [each for each in cells if each.part == OFF_GRID]
-    assert sum(len(each.betas) for each in cells if each.part == GRID) == 175
+    assert sum(len(each.parameters) for each in cells if each.part == GRID) == 175
     assert len(away) >= 60
     assert all(max(10, c.d + 2) <= c.n <= 2000 and 1 <= c.d <= 40 for c in away)
-    assert all(c.is_hz or 0.05 <= c.betas[0] <= 6 for c in away)
+    assert all(c.is_hz or 0.05 <= c.parameters[0] <= 6 for c in away)
     assert any(each.is_hz for each in away)
     assert cells != samplings(DEFAULT_SEED + 1)
 
 
 def test_the_committed_study_has_enough_cells_with_known_parameters(committed):
     known = [m for m in committed if (m.part, m.method) == (KNOWN, "auto")]
-    planned = [(c.n, c.d, beta) for c in samplings(DEFAULT_SEED) if c.known for beta in c.betas]
-    assert [(m.n, m.d, m.beta) for m in known] == planned
+    planned = [
+        (c.n, c.d, beta) for c in samplings(DEFAULT_SEED) if c.known for beta in c.parameters
+    ]
+    assert [(m.n, m.d, m.parameter) for m in known] == planned
     assert sum(is_calibrated(m) and m.used != "monte-carlo" for m in known) >= 40
-    tuned = {(c.n, c.d, beta) for c in quantiles.samplings(DEFAULT_SEED) for beta in c.betas}
+    tuned = {(c.n, c.d, beta) for c in known_range.samplings(DEFAULT_SEED) for beta in c.parameters}
     assert not tuned & set(planned)
     assert {5, 2000} <= {m.n for m in known}
     assert max(m.d for m in known) == 200
@@ -76,7 +85,7 @@ def test_the_committed_study_meets_every_target_and_matches_its_page(committed):
 
 def test_the_committed_study_is_of_todays_methods(committed):
     for m in [m for m in committed if m.method == "auto"][::6]:
-        choice = choose(m.n, m.d, m.beta, "auto", m.part == KNOWN)
+        choice = choose(m.n, m.d, m.parameter, "auto", m.part == KNOWN)
         assert choice.method == m.used, "run `make calibration`"
 
 
@@ -106,15 +115,15 @@ def test_each_target_can_be_missed(committed, method, count, spoil, missed):
 
 
 def test_a_small_study_sees_the_fault_of_the_limit_distribution():
-    found = measure([Sampling(OFF_GRID, 20, 10, (0.1, 3.0))], 20_000, 1, RunOptions(workers=1))
-    assert [m.method for m in found] == [*METHODS, *METHODS]
+    found = STUDY.measure([Sampling(OFF_GRID, 20, 10, (0.1, 3.0), 20_000)], 1, RunOptions(1))
+    assert [m.method for m in found] == [*STUDY.methods, *STUDY.methods]
     assert [m.used for m in found if m.method == "auto"] == ["finite", "monte-carlo"]
     assert all(is_refuted(m) and m.warns for m in found if m.method == "pearson")
     assert not any(is_refuted(m) for m in found if m.method == "auto")
 
 
 def test_a_small_study_with_known_parameters():
-    found = measure([Sampling(KNOWN, 20, 8, (1.25,))], 20_000, 1, RunOptions(workers=1))
+    found = STUDY.measure([Sampling(KNOWN, 20, 8, (1.25,), 20_000, known=True)], 1, RunOptions(1))
     verdicts = {m.method: (is_refuted(m), m.warns) for m in found}
     assert (verdicts["spectral"], verdicts["auto"]) == ((True, True), (False, False))
 
@@ -122,7 +131,7 @@ def test_a_small_study_with_known_parameters():
 def test_the_job_writes_the_committed_files_from_the_committed_rates(
     committed, tmp_path, monkeypatch, capsys
 ):
-    monkeypatch.setattr(job, "measure", lambda *_: committed)
+    monkeypatch.setattr(LevelStudy, "measure", lambda *_: committed)
     assert job.run(Settings(tmp_path, False, DEFAULT_SEED, None, RunOptions()))
     assert "MISSED" not in capsys.readouterr().out
     written = tmp_path / "calibration"

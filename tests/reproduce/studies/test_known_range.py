@@ -7,9 +7,10 @@ import bhep
 from bhep._finite_sample.known_approximation import known_fit
 from bhep_reproduce.jobs import known_range as job
 from bhep_reproduce.jobs.settings import Settings
-from bhep_reproduce.runner import RunOptions
-from bhep_reproduce.studies.known_range.levels import judged, target
-from bhep_reproduce.studies.known_range.quantiles import TAILS, Sampling
+from bhep_reproduce.runner import Chunk, RunOptions
+from bhep_reproduce.studies.levels.known_range import STUDY, targets
+from bhep_reproduce.studies.levels.study import Sampling
+from bhep_reproduce.studies.rejections import TAILS
 
 FOLDER = Path(__file__).parents[3] / "paper_tables" / "known_range"
 
@@ -26,16 +27,18 @@ def test_the_committed_study_is_of_todays_thresholds():
 
 
 @pytest.mark.parametrize(("factor", "met"), [(1.0, True), (1.3, False)])
-def test_levels_are_read_off_the_quantiles(factor, met):
+def test_levels_are_read_off_the_quantiles(factor, met, monkeypatch):
     true = bhep.null_distribution(1, 0.5, method="finite", n=50, estimated=())
-    quantiles = true.isf(TAILS / factor)[None]
-    (cell,) = judged([Sampling(50, 1, (0.5,), 100_000)], [quantiles])
+    monkeypatch.setattr(Chunk, "compute", lambda _: true.isf(TAILS / factor)[None])
+    (cell,) = STUDY.measure([Sampling("", 50, 1, (0.5,), 100_000, known=True)], 1, RunOptions(1))
     assert cell.rates[0.05].value == pytest.approx(0.05 * factor, abs=2e-5)
-    assert target([cell]).met == met
+    assert targets([cell])[0].met == met
 
 
 def test_the_job_on_one_sampling(tmp_path, monkeypatch):
-    monkeypatch.setattr(job, "samplings", lambda _: [Sampling(5, 20, (0.2, 0.9), 1)])
+    monkeypatch.setattr(
+        job, "samplings", lambda _: [Sampling("", 5, 20, (0.2, 0.9), 1, known=True)]
+    )
     assert job.run(Settings(tmp_path, False, 1, 20_000, RunOptions(workers=1)))
     near, far = rows_of(tmp_path / "known_range")
     assert float(near["level_0.05"]) == pytest.approx(0.05, abs=0.005)

@@ -14,11 +14,11 @@ import pytest
 import bhep
 from bhep_reproduce.runner import Chunk
 from bhep_reproduce.studies import rejections
-from bhep_reproduce.studies.finite_range.levels import KURTOSIS
-from bhep_reproduce.studies.known_range.quantiles import KNOWN_QUANTILES
+from bhep_reproduce.studies.levels.predicted import KURTOSIS
 from bhep_reproduce.studies.power import levels, our_power, planted, rival_power
 from bhep_reproduce.studies.power.cells import Cell, judging_cells, published_cells
 from bhep_reproduce.studies.power.held_out import HELD_OUT
+from bhep_reproduce.studies.rejections import KNOWN_QUANTILES
 
 PINNED = json.loads((Path(__file__).parent / "versions.json").read_text(encoding="utf-8"))
 

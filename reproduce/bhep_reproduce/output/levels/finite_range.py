@@ -1,74 +1,75 @@
-"""The study as tables of every level, and as a page."""
+"""The levels of the finite distribution, as tables of every level and as a page."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from bhep._internal.null_hypothesis import BANDS
-from bhep_reproduce.output.calibration.report import summary
-from bhep_reproduce.output.typesetting import markdown_table
-from bhep_reproduce.studies.calibration.targets import ERROR_RATE, Target, is_calibrated, is_refuted
-from bhep_reproduce.studies.finite_range.cells import LARGE
-from bhep_reproduce.studies.finite_range.levels import (
-    LEVEL_STUDY,
-    LEVELS,
-    Cell,
-    Predicted,
-    Simulated,
+from bhep_reproduce.output.levels.tables import (
+    FORMAT_VERSION,
+    grouped,
+    level_headers,
+    level_ranges,
+    percent_range,
+    rate_columns,
+    summary,
 )
-from bhep_reproduce.studies.finite_range.targets import prediction_errors
+from bhep_reproduce.output.typesetting import markdown_table
+from bhep_reproduce.studies.levels.finite_range import (
+    BORROWED,
+    LARGE,
+    STUDY,
+    is_moderate,
+    scaled_beta,
+)
+from bhep_reproduce.studies.levels.predicted import Prediction, prediction_errors
+from bhep_reproduce.studies.levels.study import Measurement
+from bhep_reproduce.studies.levels.targets import ERROR_RATE, Target, is_calibrated, is_refuted
 
 TITLE = "# Where the finite distribution holds its level"
-FORMAT_VERSION = 1
-_TAIL_LEVELS = LEVELS[1:]
-_LEVEL_HEADERS = [f"At {100 * alpha:g}%" for alpha in _TAIL_LEVELS]
+_TAIL_LEVELS = STUDY.levels[1:]
+_LEVEL_HEADERS = level_headers(_TAIL_LEVELS)
 # With fewer replications, the range of the levels over many cells shows only their noise.
 _MIN_PRECISE = 100_000
 
 
-def simulated_records(simulated: Iterable[Simulated]) -> Iterator[dict[str, object]]:
-    """One record a cell. The level study has no rate at the smallest level."""
+def simulated_records(simulated: Iterable[Measurement]) -> Iterator[dict[str, object]]:
+    """One record a cell. A borrowed one has no rate at the smallest level."""
     for each in simulated:
-        record = _cell_record(each.cell) | {"part": each.part, "replications": each.replications}
-        for alpha in LEVELS:
-            rate = each.rates.get(alpha)
-            record[f"level_{alpha}"] = rate.value if rate else ""
-            record[f"se_{alpha}"] = round(rate.standard_error, 6) if rate else ""
-        yield record
+        yield _cell_record(each) | {"part": each.part} | rate_columns(each, STUDY.levels)
 
 
-def predicted_records(predicted: Iterable[Predicted]) -> Iterator[dict[str, object]]:
+def predicted_records(predicted: Iterable[Prediction]) -> Iterator[dict[str, object]]:
     """One record a cell, rounded to the digits that the kurtosis has."""
     for each in predicted:
         yield {
-            **_cell_record(each.cell),
+            **_cell_record(each),
             "skewness": round(each.skewness, 4),
             "excess_kurtosis": round(each.excess_kurtosis, 4),
-            **{f"level_{alpha}": each.levels[alpha] for alpha in LEVELS},
+            **{f"level_{alpha}": each.levels[alpha] for alpha in STUDY.levels},
         }
 
 
-def _cell_record(cell: Cell) -> dict[str, object]:
+def _cell_record(cell: Measurement | Prediction) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
         "n": cell.n,
         "d": cell.d,
-        "beta": cell.beta,
-        "scaled_beta": cell.scaled_beta,
+        "beta": cell.parameter,
+        "scaled_beta": scaled_beta(cell),
         "shape": cell.shape,
         "crossed": " ".join(cell.crossed),
     }
 
 
 def page(
-    simulated: Sequence[Simulated],
-    predicted: Sequence[Predicted],
+    simulated: Sequence[Measurement],
+    predicted: Sequence[Prediction],
     targets: Sequence[Target],
     run: str,
 ) -> str:
     """The README of the study's folder."""
-    validated = [each for each in simulated if not each.cell.crossed]
-    borrowed = sum(each.part == LEVEL_STUDY for each in simulated)
+    validated = [each for each in simulated if not each.crossed]
+    borrowed = sum(each.part == BORROWED for each in simulated)
     own = len(simulated) - borrowed
     return f"""{TITLE}
 
@@ -103,7 +104,7 @@ only a gross fault.
 These are the levels if T followed the Johnson distribution with its four exact moments. They have
 no Monte Carlo error, but are an approximation that improves as the skewness and kurtosis fall.
 
-{_by_dimension([each for each in predicted if not each.cell.crossed])}
+{_by_dimension([each for each in predicted if not each.crossed])}
 Where a validated cell was also simulated, the two differ by this many standard errors:
 
 {_agreement(simulated, predicted)}
@@ -115,65 +116,52 @@ refuted cell is not shown to be needed here.
 {_by_threshold(simulated)}"""
 
 
-def _percent_range(levels: Iterable[float]) -> str:
-    percents = [100 * level for level in levels]
-    return f"{min(percents):.2f} to {max(percents):.2f}" if percents else ""
-
-
-def _ranges(cells: Sequence[Simulated], levels: Sequence[float] = _TAIL_LEVELS) -> list[str]:
-    return [_percent_range(c.rates[a].value for c in cells if a in c.rates) for a in levels]
-
-
 def _errors(replications: int) -> str:
     return ", ".join(f"{100 * math.sqrt(a * (1 - a) / replications):.2g}" for a in _TAIL_LEVELS)
 
 
-def _by_shape(validated: Sequence[Simulated]) -> str:
-    groups = defaultdict(list)
-    for each in validated:
-        groups[not each.cell.is_moderate, each.cell.shape].append(each)
+def _by_shape(validated: Sequence[Measurement]) -> str:
+    groups = grouped(validated, lambda m: (not is_moderate(m), m.shape))
     rows = [
         [
             "above 3" if is_beyond else "up to 3",
             shape,
             str(len(cells)),
             str(sum(not is_calibrated(each) for each in cells)),
-            *_ranges([each for each in cells if each.replications >= _MIN_PRECISE]),
+            *level_ranges([m for m in cells if m.replications >= _MIN_PRECISE], _TAIL_LEVELS),
         ]
         for (is_beyond, shape), cells in sorted(groups.items())
     ]
     return markdown_table(["β√d", "Shape", "Cells", "Measured outside", *_LEVEL_HEADERS], rows)
 
 
-def _largest(large: Sequence[Simulated]) -> str:
-    groups = defaultdict(list)
-    for each in large:
-        groups[each.cell.n, each.cell.d, each.replications].append(each)
+def _largest(large: Sequence[Measurement]) -> str:
+    groups = grouped(large, lambda m: (m.n, m.d, m.replications))
     rows = [
-        [*(f"{number:,}" for number in key), *_ranges(cells), _errors(key[-1])]
+        [*(f"{number:,}" for number in key), *level_ranges(cells, _TAIL_LEVELS), _errors(key[-1])]
         for key, cells in groups.items()
     ]
     return markdown_table(["n", "d", "Samples", *_LEVEL_HEADERS, "Standard errors"], rows)
 
 
-def _by_dimension(predicted: Sequence[Predicted]) -> str:
+def _by_dimension(predicted: Sequence[Prediction]) -> str:
     rows = []
-    for d in sorted({each.cell.d for each in predicted}):
-        cells = [each for each in predicted if each.cell.d == d]
+    for d in sorted({each.d for each in predicted}):
+        cells = [each for each in predicted if each.d == d]
         rows.append(
             [
                 f"{d:,}",
-                f"{min(c.cell.n for c in cells):,} to {max(c.cell.n for c in cells):,}",
+                f"{min(c.n for c in cells):,} to {max(c.n for c in cells):,}",
                 f"{max(abs(round(c.skewness, 4)) for c in cells):.4f}",
                 f"{max(abs(round(c.excess_kurtosis, 4)) for c in cells):.4f}",
-                *(_percent_range(c.levels[alpha] for c in cells) for alpha in _TAIL_LEVELS),
+                *(percent_range(c.levels[alpha] for c in cells) for alpha in _TAIL_LEVELS),
             ]
         )
     header = ["d", "n", "Largest skewness", "Largest excess kurtosis", *_LEVEL_HEADERS]
     return markdown_table(header, rows)
 
 
-def _agreement(simulated: Sequence[Simulated], predicted: Sequence[Predicted]) -> str:
+def _agreement(simulated: Sequence[Measurement], predicted: Sequence[Prediction]) -> str:
     rows = []
     for alpha, header in zip(_TAIL_LEVELS, _LEVEL_HEADERS, strict=True):
         if errors := prediction_errors(simulated, predicted, alpha):
@@ -182,13 +170,13 @@ def _agreement(simulated: Sequence[Simulated], predicted: Sequence[Predicted]) -
     return markdown_table(["Level", "Cells", "Root mean square", "Largest"], rows)
 
 
-def _by_threshold(simulated: Sequence[Simulated]) -> str:
-    groups = defaultdict(list)
-    for each in simulated:
-        if crossed := each.cell.crossed:
-            groups[f"`{crossed[0]}`" if len(crossed) == 1 else "several together"].append(each)
+def _by_threshold(simulated: Sequence[Measurement]) -> str:
+    groups = grouped(
+        (m for m in simulated if m.crossed),
+        lambda m: f"`{m.crossed[0]}`" if len(m.crossed) == 1 else "several together",
+    )
     rows = [
-        [name, str(len(cells)), str(sum(map(is_refuted, cells))), *_ranges(cells, tuple(BANDS))]
+        [name, str(len(cells)), str(sum(map(is_refuted, cells))), *level_ranges(cells, BANDS)]
         for name, cells in sorted(groups.items())
     ]
     return markdown_table(["Threshold", "Cells", "Refuted", *_LEVEL_HEADERS[:2]], rows)

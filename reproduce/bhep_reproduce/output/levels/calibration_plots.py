@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.paper.design import PAPER
 from bhep_reproduce.paper.notation import plain
-from bhep_reproduce.studies.calibration.cells import GRID
-from bhep_reproduce.studies.calibration.levels import Measurement
+from bhep_reproduce.studies.levels.calibration import GRID
+from bhep_reproduce.studies.levels.study import Measurement
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,7 +24,7 @@ def _deviation(measurement: Measurement, alpha: float) -> float:
 
 def grid_data(measurements: Sequence[Measurement]) -> dict[str, Any]:
     """For each method and level, rows of (d, n) by columns of beta; and who simulates."""
-    cells = {(m.method, m.d, m.n, m.beta): m for m in measurements if m.part == GRID}
+    cells = {(m.method, m.d, m.n, m.parameter): m for m in measurements if m.part == GRID}
     rows = list(product(PAPER.dimensions, PAPER.sizes))
     panels = []
     for alpha, method in product(BANDS, _SHOWN):
@@ -44,19 +44,8 @@ def draw_grid(figure: "Figure", data: dict[str, Any]) -> None:
     """Methods across and levels down; grey and white cells are calibrated."""
     from matplotlib.colors import BoundaryNorm, ListedColormap
 
-    colours = ListedColormap(
-        [
-            "#2166ac",
-            "#67a9cf",
-            "#bcdcf0",
-            "#e8e8e8",
-            "white",
-            "#e8e8e8",
-            "#fdcab0",
-            "#ef8a62",
-            "#b2182b",
-        ]
-    )
+    too_low, too_high = ("#2166ac", "#67a9cf", "#bcdcf0"), ("#fdcab0", "#ef8a62", "#b2182b")
+    colours = ListedColormap([*too_low, "#e8e8e8", "white", "#e8e8e8", *too_high])
     steps = [-_REACH, -2, -1.0005, -0.5, 0.5, 1.0005, 2, _REACH]
     norm = BoundaryNorm(steps, colours.N, extend="both")
     figure.set_size_inches(11, 12)
@@ -64,7 +53,8 @@ def draw_grid(figure: "Figure", data: dict[str, Any]) -> None:
     for axes, panel in zip(grid.flat, data["panels"], strict=True):
         image = axes.imshow(panel["deviation"], cmap=colours, norm=norm, aspect="auto")
         for row, column in product(range(len(data["rows"])), range(len(PAPER.betas))):
-            text = f"{panel['percent'][row][column]:.1f}{'*' * panel['simulates'][row][column]}"
+            mark = "*" if panel["simulates"][row][column] else ""
+            text = f"{panel['percent'][row][column]:.1f}{mark}"
             colour = "white" if abs(panel["deviation"][row][column]) > _REACH else "black"
             axes.text(column, row, text, ha="center", va="center", fontsize=7, color=colour)
         for row in range(len(PAPER.sizes), len(data["rows"]), len(PAPER.sizes)):

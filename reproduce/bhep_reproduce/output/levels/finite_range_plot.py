@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from bhep._internal.null_hypothesis import BANDS
-from bhep_reproduce.studies.finite_range.cells import LARGE
-from bhep_reproduce.studies.finite_range.levels import LEVELS, Predicted, Simulated
+from bhep_reproduce.studies.levels.finite_range import LARGE, STUDY, is_moderate, scaled_beta
+from bhep_reproduce.studies.levels.predicted import Prediction
+from bhep_reproduce.studies.levels.study import Measurement
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The ends of each panel, as multiples of its level.
-_VIEWS = dict(zip(LEVELS[1:], ((0.7, 1.3), (0.4, 1.6), (0.0, 2.2)), strict=True))
+_VIEWS = dict(zip(STUDY.levels[1:], ((0.7, 1.3), (0.4, 1.6), (0.0, 2.2)), strict=True))
 _STYLES: dict[str, dict[str, Any]] = {
     "excluded": {"marker": "x", "color": "#888888", "s": 14, "linewidths": 0.7},
     "validated": {"marker": ".", "color": "#0072B2", "s": 14},
@@ -20,21 +21,21 @@ _STYLES: dict[str, dict[str, Any]] = {
 _LARGE_LABEL = "largest cells, β√d = 2.25, ± 2 standard errors"
 
 
-def level_data(simulated: Sequence[Simulated], predicted: Sequence[Predicted]) -> list[Any]:
+def level_data(simulated: Sequence[Measurement], predicted: Sequence[Prediction]) -> list[Any]:
     """For each level, the points (d, level) of each kind; the largest cells add their error."""
     panels = []
     for alpha in _VIEWS:
         points: dict[str, list[list[float]]] = {label: [] for label in (*_STYLES, _LARGE_LABEL)}
         for each in simulated:
-            if each.cell.is_moderate and alpha in each.rates:
-                point = [each.cell.d, each.rates[alpha].value]
+            if is_moderate(each) and alpha in each.rates:
+                point = [each.d, each.rates[alpha].value]
                 if each.part != LARGE:
-                    points["excluded" if each.cell.crossed else "validated"].append(point)
-                elif each.cell.scaled_beta == 2.25:
+                    points["excluded" if each.crossed else "validated"].append(point)
+                elif scaled_beta(each) == 2.25:
                     error = (alpha * (1 - alpha) / each.replications) ** 0.5
                     points[_LARGE_LABEL].append([*point, round(error, 6)])
         points["predicted from the kurtosis"] = [
-            [each.cell.d, each.levels[alpha]] for each in predicted if not each.cell.crossed
+            [each.d, each.levels[alpha]] for each in predicted if not each.crossed
         ]
         panels.append(points)
     return panels

@@ -1,35 +1,42 @@
-"""The study of the thresholds for known parameters, as a table of every level and as a page."""
+"""The levels with known parameters, as a table of every level and as a page."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from bhep_reproduce.output.calibration.report import summary
+from bhep._internal.finite_sample import known_shape
+from bhep_reproduce.output.levels.tables import (
+    FORMAT_VERSION,
+    grouped,
+    level_headers,
+    level_ranges,
+    summary,
+)
 from bhep_reproduce.output.typesetting import markdown_table
-from bhep_reproduce.studies.calibration.targets import is_calibrated, is_refuted
-from bhep_reproduce.studies.known_range.levels import LEVELS, Cell, target
+from bhep_reproduce.studies.levels.known_range import STUDY
+from bhep_reproduce.studies.levels.study import Measurement
+from bhep_reproduce.studies.levels.targets import Target, is_calibrated, is_refuted
 
 TITLE = "# The thresholds of the finite distribution with known parameters"
-FORMAT_VERSION = 1
 
 
-def records(cells: Sequence[Cell]) -> Iterator[dict[str, object]]:
+def records(cells: Sequence[Measurement]) -> Iterator[dict[str, object]]:
     """One record a cell."""
     for cell in cells:
+        moments = known_shape(cell.n, cell.d, cell.parameter)
         yield {
             "format_version": FORMAT_VERSION,
             "n": cell.n,
             "d": cell.d,
-            "beta": cell.beta,
-            "skewness": float(f"{cell.moments.skewness:.4g}"),
-            "excess_kurtosis": float(f"{cell.moments.excess_kurtosis:.4g}"),
+            "beta": cell.parameter,
+            "skewness": float(f"{moments.skewness:.4g}"),
+            "excess_kurtosis": float(f"{moments.excess_kurtosis:.4g}"),
             "shape": cell.shape,
             "crossed": " ".join(cell.crossed),
-            "replications": cell.rates[LEVELS[0]].replications,
+            "replications": cell.replications,
             **{f"level_{alpha}": round(rate.value, 5) for alpha, rate in cell.rates.items()},
         }
 
 
-def page(cells: Sequence[Cell], run: str) -> str:
+def page(cells: Sequence[Measurement], targets: Sequence[Target], run: str) -> str:
     """The README of the study's folder."""
     return f"""{TITLE}
 
@@ -39,7 +46,7 @@ were set on these {len(cells):,} cells (n, d, β), so it is no test of them: the
 other cells and samples. [levels.csv](levels.csv) has each cell's exact skewness and kurtosis, the
 thresholds that it has `crossed`, and its levels.
 
-{summary([target(cells)])}
+{summary(targets)}
 ## Levels by shape, and by the threshold that excludes a cell
 
 Levels are percentages, and include noise. A cell is "outside" if it measures outside 4.5% to 5.5%
@@ -50,15 +57,16 @@ off quantiles that end at 0.03% and 90%.
 {_groups(cells)}"""
 
 
-def _groups(cells: Sequence[Cell]) -> str:
-    groups = defaultdict(list)
-    for cell in cells:
-        reason = f"`{cell.crossed[0]}`" if len(cell.crossed) == 1 else "several"
-        groups[f"excluded by {reason}" if cell.crossed else f"validated: {cell.shape}"].append(cell)
+def _group(cell: Measurement) -> str:
+    if not cell.crossed:
+        return f"validated: {cell.shape}"
+    return f"excluded by `{cell.crossed[0]}`" if len(cell.crossed) == 1 else "excluded by several"
+
+
+def _groups(cells: Sequence[Measurement]) -> str:
     rows = []
-    for name, group in sorted(groups.items(), reverse=True):
+    for name, group in sorted(grouped(cells, _group).items(), reverse=True):
         counts = len(group), sum(not is_calibrated(c) for c in group), sum(map(is_refuted, group))
-        levels = ([100 * cell.rates[alpha].value for cell in group] for alpha in LEVELS)
-        rows.append([name, *map(str, counts), *(f"{min(x):.2f} to {max(x):.2f}" for x in levels)])
-    header = ["Group", "Cells", "Outside", "Refuted", *(f"At {100 * a:g}%" for a in LEVELS)]
+        rows.append([name, *map(str, counts), *level_ranges(group, STUDY.levels)])
+    header = ["Group", "Cells", "Outside", "Refuted", *level_headers(STUDY.levels)]
     return markdown_table(header, rows)

@@ -1,47 +1,33 @@
-"""The study as a table of every rate, and as a page."""
+"""The levels of every method, as a table of every rate and as a page."""
 
 from collections.abc import Iterator, Sequence
 
+from bhep_reproduce.output.levels.tables import FORMAT_VERSION, grouped, rate_columns, summary
 from bhep_reproduce.output.typesetting import markdown_table
-from bhep_reproduce.studies.calibration.cells import GRID, HIGH, KNOWN, OFF_GRID
-from bhep_reproduce.studies.calibration.levels import LEVELS, METHODS, Measurement
-from bhep_reproduce.studies.calibration.targets import ERROR_RATE, Target, is_calibrated, is_refuted
+from bhep_reproduce.studies.levels.calibration import GRID, HIGH, KNOWN, OFF_GRID, STUDY
+from bhep_reproduce.studies.levels.study import Measurement
+from bhep_reproduce.studies.levels.targets import ERROR_RATE, Target, is_calibrated, is_refuted
 
 TITLE = "# The true level of each method"
-FORMAT_VERSION = 1
 _PARTS = (GRID, OFF_GRID, HIGH, KNOWN)
 
 
 def records(measurements: Sequence[Measurement]) -> Iterator[dict[str, object]]:
     """One record for each method in each cell."""
     for m in measurements:
-        record: dict[str, object] = {
+        yield {
             "format_version": FORMAT_VERSION,
             "part": m.part,
             "n": m.n,
             "d": m.d,
-            "beta": m.beta,
+            "beta": m.parameter,
             "hz": int(m.is_hz),
             "method": m.method,
             "used": m.used,
             "warns": int(m.warns),
             "calibrated": int(is_calibrated(m)),
-            "replications": m.rates[LEVELS[0]].replications,
+            **rate_columns(m, STUDY.levels),
         }
-        for alpha, rate in m.rates.items():
-            record |= {f"level_{alpha}": rate.value, f"se_{alpha}": round(rate.standard_error, 6)}
-        yield record
-
-
-def summary(targets: Sequence[Target]) -> str:
-    """Each promise beside what was measured."""
-    return markdown_table(
-        ["Promise", "Reached", "Needed", "Verdict"],
-        [
-            [t.claim, f"{t.reached} of {t.out_of}", str(t.least), "met" if t.met else "MISSED"]
-            for t in targets
-        ],
-    )
 
 
 def page(measurements: Sequence[Measurement], targets: Sequence[Target], run: str) -> str:
@@ -86,24 +72,23 @@ def _counts(measurements: Sequence[Measurement]) -> str:
         silent = sum(not m.warns for m in cells)
         return f"{sum(map(is_calibrated, cells))} of {len(cells)} ({silent})"
 
-    rows = [[method, *(count(method, part) for part in _PARTS)] for method in METHODS]
+    rows = [[method, *(count(method, part) for part in _PARTS)] for method in STUDY.methods]
     return markdown_table(["Method", *(part.capitalize() for part in _PARTS)], rows)
 
 
 def _ranges(auto: Sequence[Measurement]) -> str:
     rows = []
-    for used in sorted({m.used for m in auto}):
-        cells = [m for m in auto if m.used == used]
-        levels = ([m.rates[alpha].value for m in cells] for alpha in LEVELS)
+    for used, cells in sorted(grouped(auto, lambda m: m.used).items()):
+        levels = ([m.rates[alpha].value for m in cells] for alpha in STUDY.levels)
         rows.append([used, str(len(cells)), *(f"{min(x):.4f} to {max(x):.4f}" for x in levels)])
-    return markdown_table(["Uses", "Cells", *(f"α = {alpha:g}" for alpha in LEVELS)], rows)
+    return markdown_table(["Uses", "Cells", *(f"α = {alpha:g}" for alpha in STUDY.levels)], rows)
 
 
 def _misses(measurements: Sequence[Measurement]) -> str:
     rows = [
         [
             *map(str, (m.method, m.part, m.n, m.d)),
-            f"{m.beta:.4g}{' (hz)' * m.is_hz}",
+            f"{m.parameter:.4g}{' (hz)' if m.is_hz else ''}",
             *(f"{m.rates[a].value:.4f} ± {m.rates[a].standard_error:.4f}" for a in (0.05, 0.01)),
             "yes" if m.warns else "no",
             "no" if is_refuted(m) else "yes",
@@ -111,15 +96,5 @@ def _misses(measurements: Sequence[Measurement]) -> str:
         for m in measurements
         if m.method in ("finite", "auto") and not is_calibrated(m)
     ]
-    header = [
-        "Method",
-        "Part",
-        "n",
-        "d",
-        "β",
-        "At 5%",
-        "At 1%",
-        "Warns",
-        "Within Monte Carlo error",
-    ]
-    return markdown_table(header, rows)
+    header = ["Method", "Part", "n", "d", "β", "At 5%", "At 1%", "Warns"]
+    return markdown_table([*header, "Within Monte Carlo error"], rows)

@@ -1,1 +1,0 @@
-"""The table, plots and page of the level study."""

@@ -1,1 +1,0 @@
-"""Where the finite distribution holds its level. This study is not part of the paper."""
