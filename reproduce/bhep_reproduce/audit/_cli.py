@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bhep import __version__
-from bhep_reproduce.audit.ebner_henze.auditing import audit, audit_formula
-from bhep_reproduce.audit.ebner_henze.reading import (
+from bhep_reproduce.audit.ebner_henze.paper import ebner_henze
+from bhep_reproduce.audit.engine.auditing import audit, audit_formula
+from bhep_reproduce.audit.engine.reading import (
     published_reading,
     read_formula,
     read_source,
@@ -61,11 +62,14 @@ def _run(arguments: Sequence[str] | None) -> int:
     if options.formula is not None and options.only:
         raise UnusableSource("--formula and --only do not go together")
     _check_target(options.html, options.files)
-    sources = sources_in(options.files)
+    paper = ebner_henze()
+    sources = sources_in(options.files, paper)
     if options.formula is not None:
-        result, show = audit_formula(read_formula(options.formula, sources)), verdicts
+        result, show = audit_formula(read_formula(options.formula, paper, sources)), verdicts
     else:
-        reading = read_source(sources[0], sources[1:]) if sources else published_reading()
+        reading = (
+            read_source(sources[0], paper, sources[1:]) if sources else published_reading(paper)
+        )
         result, show = audit(reading, options.only or PARTS, options.allow_missing), summary
     if options.html is not None:
         write_atomically(options.html, page(result))

@@ -6,13 +6,12 @@ into the file.
 
 import json
 import sys
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from bhep_reproduce.audit.ebner_henze.published import FILE
-from bhep_reproduce.audit.ebner_henze.reading import read_path
-from bhep_reproduce.audit.ebner_henze.recording import recorded
+from bhep_reproduce.audit.ebner_henze.paper import PUBLISHED, ebner_henze
+from bhep_reproduce.audit.engine.reading import read_path
+from bhep_reproduce.audit.engine.recording import recorded
 from bhep_support.files import write_atomically
 
 
@@ -27,5 +26,5 @@ def as_json(data: dict[str, Any]) -> str:
 
 
 if __name__ == "__main__":
-    target = Path(str(files("bhep_reproduce.audit.ebner_henze").joinpath(FILE)))
-    write_atomically(target, as_json(recorded(read_path(Path(sys.argv[1])))))
+    reading = read_path(Path(sys.argv[1]), ebner_henze())
+    write_atomically(Path(str(PUBLISHED)), as_json(recorded(reading)))

@@ -1,17 +1,20 @@
 """A paper for the tests: the packaged formulas and figures, in a text and a layout of our own."""
 
 import re
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
-from bhep_reproduce.audit.ebner_henze.auditing import audit
-from bhep_reproduce.audit.ebner_henze.published import TEXT_FIGURES, baseline_of, published
-from bhep_reproduce.audit.ebner_henze.reading import read_source
-from bhep_reproduce.audit.ebner_henze.recording import recorded
+from bhep_reproduce.audit.ebner_henze.paper import ebner_henze
+from bhep_reproduce.audit.engine.auditing import audit
+from bhep_reproduce.audit.engine.baseline import baseline_of
+from bhep_reproduce.audit.engine.reading import read_source
+from bhep_reproduce.audit.engine.recording import recorded
 from bhep_reproduce.audit.findings import PARTS
 from bhep_reproduce.audit.latex.source import Source
 from bhep_reproduce.paper.tables import TABLES
 
+PAPER = ebner_henze()
 HEADS = {
     "moments": r"$d$ & $\beta$ & $\gamma_1$ & $\beta_2$ & Johnson & Pearson",
     "johnson_parameters": r"$d$ & $\beta$ & Family & $\gamma$ & $\delta$ & $\xi$ & $\lambda$",
@@ -91,7 +94,7 @@ def table(name):
 
 def formulas():
     """Those with an expected statement, each in a sentence of its own."""
-    ids = published().ids
+    ids = PAPER.baseline.ids
     for number, group in groupby(ids, key=lambda printed: printed.formula):
         statements = list(group)
         if any(map(ids.get, statements)):
@@ -106,7 +109,7 @@ def formulas():
 
 @cache
 def paper():
-    figures = iter(TEXT_FIGURES)
+    figures = iter(PAPER.claims)
     text = re.sub("@", lambda _: typeset(next(figures).text), TEXT)
     assert next(figures, None) is None
     parts = [r"\section{Formulas}", *formulas(), r"\section{Tables}", *map(table, TABLES), text]
@@ -126,14 +129,15 @@ def line_of(piece, text=None):
 
 
 @cache
-def baseline():
-    """With it, the paper for the tests is the published version."""
-    return baseline_of(recorded(read_source(Source("test.tex", paper()))))
+def as_published():
+    """The paper, with the text for the tests as its published version."""
+    reading = read_source(Source("test.tex", paper()), PAPER)
+    return replace(PAPER, baseline=baseline_of(recorded(reading)))
 
 
 def audit_of(text, *parts, supplements=(), **options):
     others = [Source("supplement.tex", each) for each in supplements]
-    reading = read_source(Source("test.tex", text), others, baseline())
+    reading = read_source(Source("test.tex", text), as_published(), others)
     return audit(reading, parts or PARTS, **options)
 
 

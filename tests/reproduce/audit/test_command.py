@@ -6,12 +6,12 @@ from pathlib import Path
 import pytest
 
 from bhep_reproduce.audit._cli import main
-from bhep_reproduce.audit.ebner_henze.auditing import audit
-from bhep_reproduce.audit.ebner_henze.published import published_data
-from bhep_reproduce.audit.ebner_henze.reading import published_reading, read_path
-from bhep_reproduce.audit.ebner_henze.recording import recorded
+from bhep_reproduce.audit.ebner_henze.paper import PUBLISHED
+from bhep_reproduce.audit.engine.auditing import audit
+from bhep_reproduce.audit.engine.reading import published_reading, read_path
+from bhep_reproduce.audit.engine.recording import recorded
 from browser import measured, needs_browser
-from reproduce.audit.documents import edited, line_of, paper
+from reproduce.audit.documents import PAPER, edited, line_of, paper
 
 MEASURE = """
 const box = (selector) => document.querySelector(selector).getBoundingClientRect();
@@ -181,10 +181,10 @@ def test_the_page_in_a_browser(faulty, tmp_path):
 
 @pytest.mark.skipif("BHEP_PAPER" not in os.environ, reason="BHEP_PAPER does not name the paper")
 def test_the_packaged_data_is_what_the_reader_extracts_from_the_paper():
-    reading = read_path(Path(os.environ["BHEP_PAPER"]))
+    reading = read_path(Path(os.environ["BHEP_PAPER"]), PAPER)
     mend = "python -m bhep_reproduce.audit.extract $BHEP_PAPER"
-    assert recorded(reading) == published_data(), f"published.json is stale: run {mend}"
-    result, packaged = audit(reading), audit(published_reading())
+    assert recorded(reading) == json.loads(PUBLISHED.read_bytes()), f"it is stale: run {mend}"
+    result, packaged = audit(reading), audit(published_reading(PAPER))
     assert result.passes(strict=True)
     assert result.pieces == packaged.pieces
     assert [f for f in result.findings if f.part != "references"] == list(packaged.findings)

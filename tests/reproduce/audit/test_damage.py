@@ -7,18 +7,16 @@ from xml.etree.ElementTree import fromstring
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bhep_reproduce.audit.ebner_henze.auditing import audit_formula
-from bhep_reproduce.audit.ebner_henze.expected.catalogue import expectations
-from bhep_reproduce.audit.ebner_henze.formulas.outcome import outcome
-from bhep_reproduce.audit.ebner_henze.published import published
-from bhep_reproduce.audit.ebner_henze.reading import read_formula
+from bhep_reproduce.audit.engine.auditing import audit_formula
+from bhep_reproduce.audit.engine.formulas.expected import against_expected
+from bhep_reproduce.audit.engine.reading import read_formula
 from bhep_reproduce.audit.latex.statements import statements_of
 from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.reports.data import as_json
 from bhep_reproduce.audit.reports.mathml import mathml
 from bhep_reproduce.audit.reports.terminal import summary
 from bhep_reproduce.compare.verdict import VERDICTS
-from reproduce.audit.documents import audit_of, paper
+from reproduce.audit.documents import PAPER, audit_of, paper
 
 JUNK = (
     *"{}()[]$&^_%#|,=!/\\\0é09",
@@ -53,11 +51,13 @@ def test_a_damaged_paper(changes):
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), edits)
 def test_a_damaged_formula(choice, changes):
-    checked = [(p, expectations()[id]) for p, id in published().ids.items() if id]
+    checked = [(p, PAPER.theory().expectations[id]) for p, id in PAPER.baseline.ids.items() if id]
     printed, expectation = checked[choice % len(checked)]
     with suppress(UnusableSource):
         for statement in statements_of(damaged(printed.text, changes)):
-            result = outcome(statement.tokens, expectation, expectation.scope, printed.tokens)
+            result = against_expected(
+                statement.tokens, expectation, PAPER.theory(), expectation.scope, printed.tokens
+            )
             assert result.verdict in VERDICTS
             fromstring(
                 f"<p>{mathml(statement.tokens, result.mathematics.marked)}</p>".replace("<wbr>", "")
@@ -76,4 +76,4 @@ NEW = (
 @given(st.sampled_from(NEW), edits)
 def test_a_damaged_new_formula(latex, changes):
     with suppress(UnusableSource):
-        assert audit_formula(read_formula(damaged(latex, changes[:2]))).findings
+        assert audit_formula(read_formula(damaged(latex, changes[:2]), PAPER)).findings

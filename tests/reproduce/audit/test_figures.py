@@ -2,16 +2,25 @@
 
 import pytest
 
-from bhep_reproduce.audit.ebner_henze.reading import published_reading, read_source
+from bhep_reproduce.audit.engine.reading import published_reading, read_source
 from bhep_reproduce.audit.latex.source import Source
-from reproduce.audit.documents import HEADS, audit_of, edited, failures, line_of, objections, paper
+from reproduce.audit.documents import (
+    HEADS,
+    PAPER,
+    audit_of,
+    edited,
+    failures,
+    line_of,
+    objections,
+    paper,
+)
 
 ROW = r"$2$ & $1$ & $1.24129$ & $5.56256$ & $S_B$ & $VI$\\"
 
 
 def test_the_reader_finds_every_published_figure_in_other_words():
-    found = read_source(Source("test.tex", paper()))
-    assert [f.item for f in found.figures] == [f.item for f in published_reading().figures]
+    found = read_source(Source("test.tex", paper()), PAPER)
+    assert [f.item for f in found.figures] == [f.item for f in published_reading(PAPER).figures]
     assert len(found.entries) == len(found.figures)
 
 

@@ -2,11 +2,10 @@ import re
 
 import pytest
 
-from bhep_reproduce.audit.ebner_henze.expected.catalogue import expectations
-from bhep_reproduce.audit.ebner_henze.formulas.outcome import outcome
+from bhep_reproduce.audit.engine.formulas.expected import against_expected
 from bhep_reproduce.audit.latex.statements import statements_of
 from bhep_reproduce.audit.limits import LimitExceeded
-from reproduce.audit.documents import audit_of, edited, failures, line_of, objections, paper
+from reproduce.audit.documents import PAPER, audit_of, edited, failures, line_of, objections, paper
 
 A = r"a_\beta = 1 + 2\beta^2"
 D0 = r"D_0 = \Delta(0,0,0,0) = g^4"
@@ -194,8 +193,9 @@ def test_another_form_of_a_definition_agrees(old, new):
 
 
 def test_our_own_form_of_each_definition_gives_the_library_s_values():
-    computed = [each for each in expectations().values() if each.examples]
+    computed = [each for each in PAPER.theory().expectations.values() if each.examples]
     assert len(computed) == 13
     for each in computed:
         (statement,) = statements_of(each.shown)
-        assert outcome(statement.tokens, each, each.scope).verdict == "agrees", each.id
+        decision = against_expected(statement.tokens, each, PAPER.theory(), each.scope)
+        assert decision.verdict == "agrees", each.id

@@ -13,8 +13,8 @@ from bhep_reproduce.audit.algebra.identity import compare
 from bhep_reproduce.audit.algebra.interpreter import interpret_latex
 from bhep_reproduce.audit.algebra.numeric import Point
 from bhep_reproduce.audit.algebra.tree import number, symbol
-from bhep_reproduce.audit.ebner_henze.expected.catalogue import expectations
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, NOTATION
+from bhep_reproduce.audit.ebner_henze.expected.theory import theory
 from bhep_reproduce.audit.latex.statements import statements_of
 from bhep_reproduce.audit.limits import Unreadable
 
@@ -141,7 +141,7 @@ def test_statements_are_cut_at_left_sides_and_joined_over_rows():
 
 def value(id, **values):
     """That of a derived formula, as the audit reads it."""
-    expectation = expectations()[id]
+    expectation = theory().expectations[id]
     tree = interpret_latex(expectation.derived, expectation.scope)
     names = {name: symbol(name if len(name) == 1 else "\\" + name) for name in values}
     tree = tree.replaced({names[name]: number(Fraction(v)) for name, v in values.items()})

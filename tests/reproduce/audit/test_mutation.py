@@ -6,12 +6,12 @@ from bhep_reproduce.audit.latex.source import Source
 from bhep_reproduce.audit.mutation.__main__ import main
 from bhep_reproduce.audit.mutation.mutants import Mutant, mutants_of
 from bhep_reproduce.audit.mutation.study import Subject
-from reproduce.audit.documents import edited, paper
+from reproduce.audit.documents import PAPER, edited, paper
 
 
 @cache
 def subject():
-    return Subject(Source("test.tex", paper()))
+    return Subject(Source("test.tex", paper()), PAPER)
 
 
 def test_a_seeded_sample_of_the_study(tmp_path, capsys):
@@ -23,7 +23,7 @@ def test_a_seeded_sample_of_the_study(tmp_path, capsys):
 
 
 def test_mutants_reach_every_digit_symbol_operator_and_relation():
-    text, mutants = subject().text.text, mutants_of(subject().document, Random(0))
+    text, mutants = subject().text.text, mutants_of(subject().document, PAPER, Random(0))
     places = Counter(mutant.edit[1] for mutant in mutants)
     for piece in ("140b^2+176b^3", "-26451.585712", "0.1089", "1.4"):
         start = text.index(piece)

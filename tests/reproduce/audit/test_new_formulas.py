@@ -4,14 +4,17 @@ import pytest
 import sympy
 
 import bhep_derivations as bd
-from bhep_reproduce.audit.ebner_henze.auditing import audit_formula
-from bhep_reproduce.audit.ebner_henze.reading import read_formula
+from bhep_reproduce.audit.engine.auditing import audit_formula
+from bhep_reproduce.audit.engine.reading import read_formula
+from reproduce.audit.documents import PAPER
 
 WEIGHTS = r"\varphi_\beta(s)\varphi_\beta(t)\,\D s\,\D t"
 
 
 def verdicts(latex):
-    return {finding.verdict for finding in audit_formula(read_formula(latex)).findings} - {"note"}
+    return {finding.verdict for finding in audit_formula(read_formula(latex, PAPER)).findings} - {
+        "note"
+    }
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ import zipfile
 
 import pytest
 
-from bhep_reproduce.audit.ebner_henze.auditing import audit
-from bhep_reproduce.audit.ebner_henze.reading import read_path
+from bhep_reproduce.audit.engine.auditing import audit
+from bhep_reproduce.audit.engine.reading import read_path
 from bhep_reproduce.audit.latex.expansion import expanded
 from bhep_reproduce.audit.latex.source import Source, decoded
 from bhep_reproduce.audit.limits import LimitExceeded, UnusableSource
-from reproduce.audit.documents import edited, failures, paper
+from reproduce.audit.documents import PAPER, edited, failures, paper
 
 PART = r"\[ a_\beta = 1 + 3\beta^2 \]"
 MAIN = "\\documentclass{article}\\begin{document}\n\\input{parts/one}\n\\end{document}"
@@ -108,13 +108,13 @@ def test_a_finding_names_the_input_file_and_its_line(tmp_path, name):
         path = tmp_path / "src/main.tex"
     else:
         path = pack(tmp_path / name, {**files, "letter.tex": r"\documentclass{letter} Hello"})
-    (finding,) = audit(read_path(path), ["formulas"]).with_verdicts("differs")
+    (finding,) = audit(read_path(path, PAPER), ["formulas"]).with_verdicts("differs")
     assert (finding.id, finding.place) == ("cumulants/a_beta", (3, "parts/one.tex"))
 
 
 def test_a_single_gzipped_file_is_read(tmp_path):
     (tmp_path / "1234.5678").write_bytes(gzip.compress(paper().encode()))
-    assert len(read_path(tmp_path / "1234.5678").figures) > 300
+    assert len(read_path(tmp_path / "1234.5678", PAPER).figures) > 300
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_input_stays_within_the_folder(tmp_path, name, message):
     os.mkfifo(folder / "pipe.tex")
     (folder / "main.tex").write_text(MAIN.replace("parts/one", name.format(absolute=outside)))
     with pytest.raises(UnusableSource, match=message):
-        read_path(folder / "main.tex")
+        read_path(folder / "main.tex", PAPER)
 
 
 @pytest.mark.parametrize("name", ["paper.zip", "paper.tar.gz"])
@@ -152,7 +152,7 @@ def test_unusable_archives(tmp_path, name, monkeypatch):
     ):
         monkeypatch.setattr("bhep_reproduce.audit.limits.MAX_ARCHIVE_BYTES", 100_000)
         with pytest.raises(UnusableSource, match=message):
-            read_path(pack(path, files))
+            read_path(pack(path, files), PAPER)
     path.write_bytes(path.read_bytes()[:60])
     with pytest.raises(UnusableSource, match="damaged"):
-        read_path(path)
+        read_path(path, PAPER)

@@ -3,23 +3,24 @@ the computation still shows it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from bhep._internal.limit import johnson_distribution, limit_moments
 from bhep._internal.types import FloatArray
-from bhep_reproduce.audit.ebner_henze.reading import Reading
 from bhep_reproduce.audit.findings import Remark
+from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.paper.design import BLOCK_SIZE, MAX_DEGREE, PAPER
+from bhep_reproduce.paper.item import Item
 from bhep_reproduce.studies import limit
 
 
-def remarks_on(reading: Reading) -> Iterator[Remark]:
-    places = {printed.text: printed.place() for printed in reversed(reading.statements)}
-    figures = {(figure.item.quantity, figure.item.text): figure.place for figure in reading.figures}
-    cells = {figure.item.id: figure.place for figure in reading.figures}
+def remarks_on(statements: Sequence[Printed], items: Mapping[Item, Place]) -> Iterator[Remark]:
+    places = {printed.text: printed.place() for printed in reversed(statements)}
+    figures = {(item.quantity, item.text): place for item, place in items.items()}
+    cells = {item.id: place for item, place in items.items()}
     for remark, place in (
         (_constant_statistic, places.get(r"n \ge d + 1")),
         (_cut_offs, figures.get(("max_degree", str(MAX_DEGREE)))),

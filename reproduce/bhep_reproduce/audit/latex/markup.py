@@ -41,7 +41,7 @@ def _numbers(count: int, has_unit: bool) -> _Command:
             for text in text_of(argument).split(";")
         )
         joint = " and " if count == 1 else " to "
-        text = ", ".join(first) + joint * bool(first) + last
+        text = ", ".join(first) + joint + last if first else last
         at = arguments[0][0][1] if arguments[0] else place
         return [(piece, at) for piece in texts(tokens_of(text, ""))]
 

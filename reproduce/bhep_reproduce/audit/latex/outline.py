@@ -108,7 +108,8 @@ class _Outliner:
         for count, match in enumerate(_TEXT_NUMBER.finditer(prose.words), start=1):
             if count > limits.MAX_TEXT_FIGURES:
                 raise LimitExceeded(limits.TOO_MANY_FIGURES)
-            tokens = (as_figure(match["digits"]), *[r"\%"] * bool(match[2]))
+            digits = as_figure(match["digits"])
+            tokens = (digits, r"\%") if match[2] else (digits,)
             first, *_ = prose.offsets(*match.span())
             context = prose.context(match.start())
             yield Printed(

@@ -99,8 +99,8 @@ class Stream:
         text, place = self.pending.pop()
         if len(text) > 1 and text[0] not in "\\#":
             rest = text[1:].lstrip()
-            blank = [(" ", place)] * text[1].isspace()
-            self.pending += [*[(rest, place)] * bool(rest), *blank]
+            blank = [(" ", place)] if text[1].isspace() else []
+            self.pending += [(rest, place), *blank] if rest else blank
             text = text[0]
         return text, place
 

@@ -35,19 +35,21 @@ _SPAN = re.compile(rf"\\multicolumn\s*\{{?\s*(\d{{1,2}})\s*\}}?\s*{_GROUP}")
 _PREAMBLE = re.compile(rf"{_OPTION}\s*{_GROUP}")
 
 
-class Cell(NamedTuple):
+class CellText(NamedTuple):
     text: str
     offset: int
 
 
 @lru_cache(maxsize=256)
-def rows_of(body: str, environment: str, renaming: Renaming = ()) -> tuple[tuple[Cell, ...], ...]:
+def rows_of(
+    body: str, environment: str, renaming: Renaming = ()
+) -> tuple[tuple[CellText, ...], ...]:
     """The rows that are not blank. A cell that spans columns is followed by empty ones."""
     start = 0
     for _ in range(2 if environment in ("tabular*", "tabularx") else 1):
         preamble = _PREAMBLE.match(body, start)
         start = preamble.end() if preamble else start
-    rows: list[list[Cell]] = [[]]
+    rows: list[list[CellText]] = [[]]
     depth = 0
     for kind, name, begin, end in events_of(body):
         if begin < start:
@@ -59,12 +61,13 @@ def rows_of(body: str, environment: str, renaming: Renaming = ()) -> tuple[tuple
             rows[-1] += _cells(body[start:begin], start, renaming)
             option = _ROW_OPTION.match(body, end) if ends_row else None
             start = option.end() if option else end
-            rows += [[]] * ends_row
+            if ends_row:
+                rows.append([])
     rows[-1] += _cells(body[start:], start, renaming)
     return tuple(tuple(row) for row in rows if any(cell.text for cell in row))
 
 
-def _cells(latex: str, offset: int, renaming: Renaming) -> list[Cell]:
+def _cells(latex: str, offset: int, renaming: Renaming) -> list[CellText]:
     def blank(match: re.Match[str]) -> str:
         return " " * len(match[0])
 
@@ -74,5 +77,5 @@ def _cells(latex: str, offset: int, renaming: Renaming) -> list[Cell]:
     runs = groupby(tokenize(bare), key=lambda token: token.offset in maths)
     tokens = [t for is_math, run in runs for t in renamed(list(run), renaming if is_math else ())]
     text = re.sub("--|–", "-", "".join(plain_tokens(token.text for token in tokens)))
-    first = Cell(as_figure(text.strip()), offset + (tokens[0].offset if tokens else len(latex)))
+    first = CellText(as_figure(text.strip()), offset + (tokens[0].offset if tokens else len(latex)))
     return [first, *[first._replace(text="")] * (int(span[1]) - 1 if span else 0)]

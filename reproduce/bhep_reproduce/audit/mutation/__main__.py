@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import get_args
 
+from bhep_reproduce.audit.ebner_henze.paper import ebner_henze
 from bhep_reproduce.audit.latex.source import open_sources
 from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.mutation.study import FAULTS, Fate, Study, run_study
@@ -49,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         source, *others = open_sources(options.paper)
         if others:
             raise UnusableSource("the archive holds several documents; unpack it and name one")
-        study = run_study(source, options.seed, options.sample, options.rewrites)
+        study = run_study(source, ebner_henze(), options.seed, options.sample, options.rewrites)
     except UnusableSource as error:
         print(f"{parser.prog}: {printable(str(error))}", file=sys.stderr)
         return 2

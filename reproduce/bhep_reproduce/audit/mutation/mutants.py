@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from random import Random
 from typing import Literal, TypeAlias
 
-from bhep_reproduce.audit.ebner_henze.figures.locating import tables_by_name
+from bhep_reproduce.audit.engine.figures.locating import candidates_in
+from bhep_reproduce.audit.engine.paper import Paper
 from bhep_reproduce.audit.latex.commands import SYNONYMS
 from bhep_reproduce.audit.latex.document import Document, Printed, Tabular
 from bhep_reproduce.audit.latex.expansion import Located
@@ -61,15 +62,15 @@ class Mutant:
         return f"{source.place(start)}: {change}"
 
 
-def mutants_of(document: Document, random: Random) -> list[Mutant]:
+def mutants_of(document: Document, paper: Paper, random: Random) -> list[Mutant]:
     """`random` picks the digit or the symbol that takes the place of each."""
     regions: dict[str, Region] = {"display": "displays", "inline": "inline formulas"}
     text, mutants = document.prose.source.text, []
     for printed in document.statements:
         region = regions.get(printed.kind, "numbers in the text")
         mutants += [Mutant(region, edit, printed.formula) for edit in _edits(printed, text, random)]
-    for candidates in tables_by_name(document.tables).values():
-        mutants += (m for each in candidates for m in _of_table(each.table, text, random))
+    for candidates in candidates_in(document.tables, paper).values():
+        mutants += (m for each in candidates for m in _of_table(each.tabular, text, random))
     return mutants
 
 

@@ -61,7 +61,7 @@ def _renamed(text: str, random: Random) -> str:
 
 def _abbreviated(text: str, _: Random) -> str:
     text, count = re.subn(r"(?<![A-Za-z\\])d\s*\(d\+2\)", "d_{2}", text)
-    definition = r"\begin{remark}Put $d_2 = d(d+2)$.\end{remark}" * bool(count)
+    definition = r"\begin{remark}Put $d_2 = d(d+2)$.\end{remark}" if count else ""
     return text.replace(r"\section", definition + r"\section", 1)
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from random import Random
 
-from bhep_reproduce.audit.ebner_henze.reading import Reading
+from bhep_reproduce.audit.engine.reading import Reading
 from bhep_reproduce.audit.latex.commands import CLOSERS, OPENERS, RELATIONS
 from bhep_reproduce.audit.latex.document import Document, Printed
 from bhep_reproduce.audit.latex.math_tokens import Tokens, is_number
@@ -53,11 +53,11 @@ def rewrite(document: Document, reading: Reading, random: Random) -> list[Source
     first, section, last = text.rpartition(r"\section{")
     is_input, is_supplement = (random.random() < 0.25 for _ in range(2))
     if is_input or is_supplement:  # the last section moves to a file of its own
-        text, last = first + r"\input{last}" * is_input, section + last
+        text, last = first + (r"\input{last}" if is_input else ""), section + last
     text = rf"{_MACROS}\begin{{document}}{text}\end{{document}}\[D_0=g^5\]"
     data, files = random.choice(_ENCODINGS)(text), {"last.tex": last.encode()}
     main = Source(reading.name, decoded(data, reading.name), files.get)
-    return [main, *[Source("supplement.tex", last)] * (is_supplement and not is_input)]
+    return [main, Source("supplement.tex", last)] if is_supplement and not is_input else [main]
 
 
 def _retyped(
@@ -76,7 +76,7 @@ def _retyped(
     begin, finish = random.choice(_ENVIRONMENTS)
     labels = "".join(re.findall(r"\\label\{[^{}]*\}", text[start:end]))
     stop = re.sub(r"\\label\{[^{}]*\}|\\end\{\w+\}|\s", "", text[start:end])[-1:]
-    body = " ,\\\\\n".join(statements) + stop * (stop in ".,")
+    body = " ,\\\\\n".join(statements) + (stop if stop in ".," else "")
     return opening.start(), closing.end(), f"{begin}{labels}\n{body}\n{finish}"
 
 
@@ -88,7 +88,7 @@ def _typed(tokens: Tokens, random: Random, may_break: bool) -> str:
         if is_free and random.random() < 0.15:
             pieces.append(random.choice(_SPACES))
         if may_break and depth == 0 and before and token in ("+", "-", *RELATIONS):
-            pieces.append(r"\nonumber\\[2pt]\quad" * (random.random() < 0.3))
+            pieces.append(r"\nonumber\\[2pt]\quad" if random.random() < 0.3 else "")
         if token in OPENERS:
             sizes.append(random.choice((("", ""), (r"\left", r"\right"), (r"\Bigl", r"\Bigr"))))
             pieces.append(sizes[-1][0])
@@ -96,7 +96,7 @@ def _typed(tokens: Tokens, random: Random, may_break: bool) -> str:
             pieces.append(sizes.pop()[1])
         depth += token in ("{", *OPENERS) or token.startswith(r"\begin")
         depth -= token in ("}", *CLOSERS) or token.startswith(r"\end")
-        pieces.append(r"\;" * (is_number(before) and is_number(token)))
+        pieces.append(r"\;" if is_number(before) and is_number(token) else "")
         pieces.append(random.choice((token, *_SYNONYMS.get(token, ()))))
     return " ".join(filter(None, pieces))
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Literal
 
-from bhep_reproduce.audit.ebner_henze.auditing import audit
-from bhep_reproduce.audit.ebner_henze.published import baseline_of
-from bhep_reproduce.audit.ebner_henze.reading import Reading, read_document, read_source
-from bhep_reproduce.audit.ebner_henze.recording import recorded
+from bhep_reproduce.audit.engine.auditing import audit
+from bhep_reproduce.audit.engine.baseline import baseline_of
+from bhep_reproduce.audit.engine.paper import Paper
+from bhep_reproduce.audit.engine.reading import Reading, read_document, read_source
+from bhep_reproduce.audit.engine.recording import recorded
 from bhep_reproduce.audit.findings import PARTS, Audit, Part
 from bhep_reproduce.audit.latex.expansion import expanded
 from bhep_reproduce.audit.latex.outline import outline
@@ -35,11 +36,11 @@ _REWRITE_COST = 10  # in mutants
 class Subject:
     """A source that passes the audit. It is its own published version."""
 
-    def __init__(self, source: Source) -> None:
-        self.baseline = baseline_of(recorded(read_source(source)))
+    def __init__(self, source: Source, paper: Paper) -> None:
+        self.paper = replace(paper, baseline=baseline_of(recorded(read_source(source, paper))))
         self.text = expanded(source)
         self.document = outline(self.text)
-        self.reading = read_document(source.name, self.document, self.baseline)
+        self.reading = read_document(source.name, self.document, self.paper)
         self.audit = audit(self.reading)
         if not self.audit.passes(strict=True):
             raise UnusableSource(
@@ -84,7 +85,7 @@ class Subject:
             statements = list(self.document.statements)
             statements[position : position + len(old)] = new
             reading = read_document(
-                name, replace(self.document, statements=statements), self.baseline, ()
+                name, replace(self.document, statements=statements), self.paper, ()
             )
             figures = [
                 f for f in self.reading.figures if not f.tokens.isdisjoint(range(start, end))
@@ -94,12 +95,12 @@ class Subject:
         parts: tuple[Part, ...] = PARTS
         if touched_only:
             parts = ("tables",) if mutant.region == "tables" else ("formulas", "claims")
-        return read_document(name, outline(text), self.baseline, parts), parts
+        return read_document(name, outline(text), self.paper, parts), parts
 
     def alarms(self, main: Source, *supplements: Source) -> list[str]:
         """The verdicts that a rewrite has gained or lost. Notes on its notation are its due."""
         try:
-            result = audit(read_source(main, supplements, self.baseline), explain=False)
+            result = audit(read_source(main, self.paper, supplements), explain=False)
         except UnusableSource as error:
             return [str(error)]
         before, after = map(_verdicts, (self.audit, result))
@@ -124,10 +125,10 @@ class Study:
         return not self.alarms and not set(self.fates.values()) & set(FAULTS)
 
 
-def run_study(source: Source, seed: int, sample: int | None, rewrites: int) -> Study:
+def run_study(source: Source, paper: Paper, seed: int, sample: int | None, rewrites: int) -> Study:
     """All mutants, or a sample of them, and so many rewrites."""
-    subject, random = Subject(source), Random(seed)
-    mutants = mutants_of(subject.document, random)
+    subject, random = Subject(source, paper), Random(seed)
+    mutants = mutants_of(subject.document, paper, random)
     if sample is not None:
         mutants = random.sample(mutants, min(sample, len(mutants)))
     fates, alarms, seen = {}, [], set()

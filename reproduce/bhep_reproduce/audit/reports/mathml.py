@@ -26,9 +26,9 @@ def mathml(tokens: Sequence[str], marked: tuple[int, int] | None = None) -> str:
     for element in row:
         _sanitise(element)
         if not pieces or (element.tag == "mo" and element.text in _BREAK_BEFORE):
-            pieces.append("<mrow></mrow>" * bool(pieces))  # which keeps a sign binary
+            pieces.append("<mrow></mrow>" if pieces else "")  # which keeps a sign binary
         pieces[-1] += tostring(element, encoding="unicode", short_empty_elements=False)
-    pieces += ["<mi>…</mi>"] * (len(tokens) > _MAX_TOKENS)
+    pieces += ["<mi>…</mi>"] if len(tokens) > _MAX_TOKENS else []
     return "<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces)
 
 

@@ -29,14 +29,17 @@ def headline(audit: Audit) -> str:
         }
         counts = Counter(finding.verdict for finding in audit.findings)
         details = ", ".join(f"{counts[v]} {labels[v]}" for v in ATTENTION if counts[v])
-        return f"{count} of {total} findings need{'s' * (count == 1)} attention ({details})"
-    text = f"nothing differs and nothing is unreadable in {total} finding{'s' * (total != 1)}"
-    missing, unchecked = (
-        sum(f.cause == MISSING for f in audit.findings),
-        len(audit.with_extent("not checked")),
+        return (
+            f"{count} of {total} findings {'needs' if count == 1 else 'need'} attention ({details})"
+        )
+    text = (
+        f"nothing differs and nothing is unreadable in {total} finding{'' if total == 1 else 's'}"
     )
-    text += f"; published items missing: {missing}" * bool(missing)
-    return text + f"; statements and numbers not checked: {unchecked}" * bool(unchecked)
+    if missing := sum(f.cause == MISSING for f in audit.findings):
+        text += f"; published items missing: {missing}"
+    if unchecked := len(audit.with_extent("not checked")):
+        text += f"; statements and numbers not checked: {unchecked}"
+    return text
 
 
 def tally(audit: Audit) -> dict[str, dict[Verdict, int]]:

@@ -45,7 +45,8 @@ def _sections(audit: Audit) -> Iterator[tuple[str, int, Iterable[str]]]:
     yield "Checked in part", len(in_part), _pieces(in_part)
     passed: dict[str, list[Finding]] = defaultdict(list)
     for finding in audit.findings:
-        passed[finding.part] += [finding] * (finding.verdict in PASSING)
+        if finding.verdict in PASSING:
+            passed[finding.part].append(finding)
     yield "Formulas that hold", len(passed["formulas"]), map(_card, passed["formulas"])
     yield "Table cells that agree", len(passed["tables"]), _folded(passed["tables"])
     yield "Figures in the text that agree", len(passed["claims"]), _folded(passed["claims"])
@@ -98,7 +99,7 @@ def _card(finding: Finding, with_cause: bool = True) -> str:
         f"<dt>{labels[key]}</dt><dd>{(escaped if key == 'values' else mathml_of_latex)(text)}</dd>"
         for key, text in finding.evidence.items()
     )
-    how = escaped("; ".join(filter(None, [finding.reason, finding.cause * with_cause])))
+    how = escaped("; ".join(filter(None, [finding.reason, finding.cause if with_cause else ""])))
     evidence = evidence and f"<dl>{evidence}</dl>"
     body = f'<div class="pair">{pair}</div>{evidence}<p class="how">{how}</p>'
     return _article(finding.verdict, f"<code>{escaped(finding.id)}</code>", finding.place, body)
@@ -128,10 +129,8 @@ def _pieces(pieces: Iterable[Piece]) -> Iterator[str]:
             f'<li>{mathml(tokens)} <span class="place">{escaped(places)}</span></li>'
             for tokens, places in statements.items()
         )
-        yield (
-            f"<p>{part and part[0].upper() + part[1:] + ':'}</p>" * bool(part)
-            + f'<ul class="pieces">{entries}</ul>'
-        )
+        lead = f"<p>{part[0].upper()}{part[1:]}:</p>" if part else ""
+        yield f'{lead}<ul class="pieces">{entries}</ul>'
 
 
 def _folded(findings: Iterable[Finding]) -> Iterator[str]:

@@ -41,7 +41,8 @@ def _verdict(finding: Finding) -> str:
 
 
 def _entry(finding: Finding, is_placed: bool = True) -> Iterator[str]:
-    yield from ("", _verdict(finding) + f"  {finding.place}  {finding.id}" * is_placed)
+    verdict = _verdict(finding)
+    yield from ("", f"{verdict}  {finding.place}  {finding.id}" if is_placed else verdict)
     fields = {"printed": finding.printed, "computed": finding.computed, "how": finding.reason}
     for label, text in (fields | finding.evidence | {"cause": finding.cause}).items():
         yield from _field(label, _cut(text, _MAX_LENGTH))
@@ -53,7 +54,7 @@ def _group(findings: Sequence[Finding]) -> Iterator[str]:
     missing = [finding.id for finding in findings if not finding.printed]
     if len(missing) > _MAX_MISSING:
         counts = Counter(id.partition("/")[0] for id in missing)
-        missing = [name + f" ({count})" * (count > 1) for name, count in counts.items()]
+        missing = [f"{name} ({count})" if count > 1 else name for name, count in counts.items()]
     yield from _field("missing", ", ".join(missing))
     for finding in (finding for finding in findings if finding.printed):
         sides = {"printed": finding.printed, "computed": finding.computed}
@@ -77,7 +78,8 @@ def _field(label: str, text: str) -> list[str]:
 
 
 def _coverage(audit: Audit) -> Iterator[str]:
-    yield from [""] * bool(audit.pieces)
+    if audit.pieces:
+        yield ""
     for kind, counts in overview.coverage(audit).items():
         whole, in_part, unchecked = counts.values()
         shares = f"{whole} checked whole, {in_part} in part, {unchecked} not checked"
@@ -90,6 +92,7 @@ def _coverage(audit: Audit) -> Iterator[str]:
         )
         lines = [" "]
         for entry in entries:  # as many to a line as fit
-            lines += [" "] * (len(lines[-1]) + len(entry) >= _WIDTH - 1 and lines[-1] != " ")
+            if len(lines[-1]) + len(entry) >= _WIDTH - 1 and lines[-1] != " ":
+                lines.append(" ")
             lines[-1] += f" {entry};"
         yield from (line.rstrip(";") for line in lines)

@@ -9,12 +9,12 @@ from bhep_derivations.symbolic.generating_function import cycle_matrix
 from bhep_derivations.symbolic.kernel import ENVELOPE, derive_kernel
 from bhep_derivations.symbolic.symbols import b, q_symbols, s, t, w
 from bhep_reproduce.audit.algebra.printing import latex
-from bhep_reproduce.audit.ebner_henze.expected.expectation import Expectation
 from bhep_reproduce.audit.ebner_henze.expected.limit_scope import (
     class_names,
     class_value,
     limit_scope,
 )
+from bhep_reproduce.audit.engine.paper import Expectation
 
 _GAUSSIAN = "from the kernel and the Gaussian integral"
 _OPERATORS = "by applying the operators L_j to the generating function"
@@ -48,7 +48,7 @@ def _generating_function() -> Iterator[Expectation]:
         ("C", "C(q)", functions["C"]),
         ("determinant", r"\det C(q)", functions[r"\Delta"]),
     ):
-        yield Expectation(f"appendix/{name}", head, derived, scope, _GAUSSIAN)
+        yield Expectation(f"appendix/{name}", head, derived, scope, _GAUSSIAN, may_call=head == _G)
     x = Matrix(symbols("x_1:5"))
     form = latex(-(x.T * cycle_matrix(4) * x).expand()[0] / (2 * b))
     coordinate = scope.extended({"x": "(x_1,x_2,x_3,x_4)"}, vectors=frozenset())
@@ -99,4 +99,4 @@ def _classes() -> Iterator[Expectation]:
         ("appendix/kappa_4", r"\kappa_4", f"{cumulant.scale}J_4"),
         ("theorem/kappa_4", r"\kappa_4", rf"{cumulant.scale}\{{{names['J_4']}\}}"),
     ):
-        yield Expectation(name, head, derived, scope, _ORBITS)
+        yield Expectation(name, head, derived, scope, _ORBITS, may_call=head == "J_4")

@@ -11,8 +11,8 @@ from bhep import ConvergenceError, Distribution, null_distribution, spectrum
 from bhep._internal.limit import limit_moments
 from bhep._internal.null_hypothesis import scaled_residuals
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.ebner_henze.expected.expectation import Expectation
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE
+from bhep_reproduce.audit.engine.paper import Expectation
 from bhep_reproduce.audit.limits import LimitExceeded
 from bhep_reproduce.compare.printed_numbers import case
 from bhep_reproduce.paper.design import METHODS, PAPER, TAIL_LEVELS, Case
@@ -47,7 +47,7 @@ def expectations() -> Iterator[Expectation]:
             (f"{name}_observed", head, rf"{head}(T_{{n,\beta}};d,\beta)", _tails),
         ]
     for name, head, derived, examples in rows:
-        relation = "=" * bool(head)
+        relation = "=" if head else ""
         yield Expectation(f"definitions/{name}", head, derived, FREE, "", relation, False, examples)
 
 
@@ -59,8 +59,9 @@ def _distribution(method: str, d: int, beta: float) -> Distribution:
         raise ValueError(error) from None
 
 
-def quantities(cases: set[Case]) -> dict[Any, Any]:
-    """What we compute from the spectrum and the fits. `cases` collects the pairs (d, beta) used."""
+def quantities() -> dict[Any, Any]:
+    """What we compute from the spectrum and the fits."""
+    cases: set[Case] = set()
 
     def at(d: float, beta: float) -> Case:
         cases.add(pair := case(Parameters(f"{d:g}", repr(float(beta)))))
@@ -115,7 +116,7 @@ def _tails() -> Iterator[_Values]:
     for (d, beta), method, alpha in product(((2, 1.0), (3, 0.5)), METHODS, (0.05, 0.001)):
         t = float(_distribution(method, d, beta).isf(3 * alpha))
         values = {"d": d, r"\beta": beta, "M": method, r"\alpha": alpha, "t": t, r"T_{n,\beta}": t}
-        yield quantities(set()) | values
+        yield quantities() | values
 
 
 def _study() -> Iterator[_Values]:

@@ -14,7 +14,7 @@ from sympy import Add, Expr, Symbol, expand, product, symbols
 from bhep_derivations.symbolic import MAX_ORDER
 from bhep_derivations.symbolic.cumulants import derive_cumulant
 from bhep_derivations.symbolic.symbols import b, d
-from bhep_reproduce.audit.algebra.identity import Comparison, compare
+from bhep_reproduce.audit.algebra.identity import compare
 from bhep_reproduce.audit.algebra.interpreter import interpret_latex
 from bhep_reproduce.audit.algebra.printing import latex, tree_of
 from bhep_reproduce.audit.algebra.tree import (
@@ -200,15 +200,3 @@ def cancelling_powers(tree: Node) -> int:
     """As beta tends to 0, kappa_r is of the order beta^(6r), though its terms are of order 1."""
     cumulants = (node for node in in_cumulants(tree).walk() if node.value == r"\kappa")
     return 6 * max((_whole(node.args[0]) or 0 for node in cumulants), default=0)
-
-
-def compare_quantities(printed: Node, derived: Node) -> Comparison:
-    """`compare`, for formulas that may hold cumulants and their like."""
-    formal = in_cumulants(printed), in_cumulants(derived)
-    if any(node.value == r"\kappa" for tree in formal for node in tree.walk()):
-        try:
-            if (comparison := compare(*formal, NOTATION)).witness is None:
-                return comparison
-        except Unreadable:
-            pass
-    return compare(in_closed_form(printed), in_closed_form(derived), NOTATION)

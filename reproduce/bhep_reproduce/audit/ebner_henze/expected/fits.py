@@ -10,11 +10,8 @@ from bhep_reproduce.audit.algebra.printing import latex
 from bhep_reproduce.audit.algebra.scope import Scope
 from bhep_reproduce.audit.algebra.tree import Node, add, exact, mul, symbol
 from bhep_reproduce.audit.algebra.vectors import coefficients
-from bhep_reproduce.audit.ebner_henze.expected.expectation import (
-    Expectation,
-    inequality,
-)
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE
+from bhep_reproduce.audit.engine.paper import Expectation
 from bhep_reproduce.audit.limits import Unreadable
 
 _DENSITY = "from the density"
@@ -32,6 +29,11 @@ _FITTED = FREE.extended(rules={r"\kappa_": _in_mean_and_variance})
 
 def expectations() -> Iterator[Expectation]:
     yield from (*_johnson(), *_lognormal(), *_pearson())
+
+
+def _inequality(id: str, head: str, bound: str, scope: Scope, source: str = "") -> Expectation:
+    """A lower bound that goes with a formula. The paper may leave it out."""
+    return Expectation(id, head, bound, scope, source, ">", required=False)
 
 
 def _johnson() -> Iterator[Expectation]:
@@ -84,7 +86,7 @@ def _moment_expectations(
         yield Expectation(f"pearson_{family}/{name}", head, short(value), scope, _DENSITY)
     last_pole = max(solve(fraction(distribution.fourth)[1], parameter))
     source = "as the range in which four moments exist"
-    yield inequality(f"pearson_{family}/range", parameter.name, latex(last_pole), scope, source)
+    yield _inequality(f"pearson_{family}/range", parameter.name, latex(last_pole), scope, source)
 
 
 def _type_iv_constant() -> str:
@@ -102,12 +104,12 @@ def _pearson() -> Iterator[Expectation]:
     scope = _FITTED.extended(names)
     density = latex(pearson.SHAPE_VI / Symbol("B(p,q)"))
     yield Expectation("pearson/location_and_scale", "T", r"\eta+\tau Y", FREE)
-    yield inequality("pearson/scale", r"\tau", "0", FREE)
+    yield _inequality("pearson/scale", r"\tau", "0", FREE)
     density_iv = rf"c_{{m,\nu}}{latex(pearson.SHAPE_IV)}"
     yield Expectation("pearson_IV/density", "f_Y(y)", density_iv, scope)
     yield Expectation("pearson_VI/density", "f_Y(y)", density, FREE)
-    yield inequality("pearson_VI/shape", "p", "0", FREE)
-    yield inequality("pearson_VI/support", "y", "0", FREE)
+    yield _inequality("pearson_VI/shape", "p", "0", FREE)
+    yield _inequality("pearson_VI/support", "y", "0", FREE)
     yield Expectation(
         "pearson_IV/A", _A.name, names[_A.name], scope, "as the numerator of the variance"
     )
@@ -132,7 +134,7 @@ def _fit_expectations(k: int, shift: Expr | int, scope: Scope) -> Iterator[Expec
     )
     source = "by solving the fitted distribution for Z"
     yield Expectation(f"{name}/tail", tail, rf"1 - \Phi({latex(score)})", scope, source)
-    yield inequality(f"{name}/support", "t", latex(variable - exp(m + s * Z)), scope)
+    yield _inequality(f"{name}/support", "t", latex(variable - exp(m + s * Z)), scope)
 
 
 def _lognormal() -> Iterator[Expectation]:

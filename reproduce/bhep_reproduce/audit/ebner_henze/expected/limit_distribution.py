@@ -11,8 +11,8 @@ from bhep_derivations.symbolic.kernel import derive_kernel
 from bhep_derivations.symbolic.symbols import b, beta, d, s, t, w
 from bhep_reproduce.audit.algebra.printing import latex, signed_sum
 from bhep_reproduce.audit.ebner_henze.expected.cumulants import chi_square_factor, moment
-from bhep_reproduce.audit.ebner_henze.expected.expectation import Expectation
 from bhep_reproduce.audit.ebner_henze.expected.limit_scope import limit_scope
+from bhep_reproduce.audit.engine.paper import Expectation
 from bhep_reproduce.audit.latex.commands import IN_DISTRIBUTION
 
 _POWER_SUM = r"\sum_{j\ge1}\lambda_j^{%s}"
@@ -89,7 +89,8 @@ def _traces() -> Iterator[Expectation]:
         ("kappa_4_integral", r"\kappa_4", f"{fourth}{square}"),
         ("kappa_4_power_sum", r"\kappa_4", f"{fourth}{_POWER_SUM % 4}"),
     ):
-        source = _CHI_SQUARE + ", with the trace as a cyclic integral" * ("integral" in name)
+        cyclic = f"{_CHI_SQUARE}, with the trace as a cyclic integral"
+        source = cyclic if "integral" in name else _CHI_SQUARE
         yield Expectation(f"cumulants/{name}", head, derived, scope, source)
     yield Expectation("cumulants/factor", "", scale, scope, _CHI_SQUARE, relation="")
     for name, head, terms, relation in (

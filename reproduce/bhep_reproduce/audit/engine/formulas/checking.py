@@ -7,18 +7,16 @@ from itertools import takewhile
 from operator import eq
 
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.ebner_henze.expected.catalogue import expectations
-from bhep_reproduce.audit.ebner_henze.expected.limit_scope import limit_scope
-from bhep_reproduce.audit.ebner_henze.formulas.conditions import Readings, conditions_in, readings
-from bhep_reproduce.audit.ebner_henze.formulas.deciding import decide
-from bhep_reproduce.audit.ebner_henze.formulas.outcome import Outcome, decimal_in, outcome
-from bhep_reproduce.audit.ebner_henze.reading import Reading
-from bhep_reproduce.audit.ebner_henze.revision.abbreviations import (
+from bhep_reproduce.audit.engine.formulas.conditions import Readings, conditions_in, readings
+from bhep_reproduce.audit.engine.formulas.deciding import decide
+from bhep_reproduce.audit.engine.formulas.expected import Decision, against_expected, decimal_in
+from bhep_reproduce.audit.engine.reading import Reading
+from bhep_reproduce.audit.engine.revision.abbreviations import (
     Abbreviations,
     Definitions,
     with_definitions,
 )
-from bhep_reproduce.audit.ebner_henze.revision.pairing import heads
+from bhep_reproduce.audit.engine.revision.pairing import heads
 from bhep_reproduce.audit.findings import MISSING, Finding, Mathematics
 from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import Tokens
@@ -27,7 +25,6 @@ from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.audit.latex.symbols import names_in
 from bhep_reproduce.audit.limits import LimitExceeded
 from bhep_reproduce.compare.verdict import PASSING, Verdict
-from bhep_reproduce.paper.design import Case
 
 _OPEN_STEPS = 500  # charged for a statement that stays open
 
@@ -37,15 +34,16 @@ class Checker:
 
     def __init__(self, reading: Reading, judged: Collection[int], explain: bool) -> None:
         self.reading, self.judged, self.explain = reading, judged, explain
+        self.paper, self.theory = reading.paper, reading.paper.theory()
         revised = (p for p in reading.statements if not reading.is_unchanged(p))
-        self.abbreviations = Abbreviations(revised, limit_scope())
+        self.abbreviations = Abbreviations(revised, self.theory.scope, self.paper)
         self.paragraphs: dict[int, list[Printed]] = defaultdict(list)
         for printed in reading.statements:
             self.paragraphs[printed.sentence.paragraph].append(printed)
         self.parts: dict[Printed, str] = {}  # of the statements that are checked in part
         self.definitions: dict[Printed, str] = {}  # on which a decided statement rests, by name
         self.conditions: set[Printed] = set()  # under which a new statement was read
-        self.cases: set[Case] = set()
+        self.numerical = self.theory.numerical()
         self.decided = self.steps = 0
 
     def findings(self, statements: Collection[Printed]) -> dict[Printed, Finding]:
@@ -103,9 +101,9 @@ class Checker:
             cause,
         )
 
-    def charge(self, result: Outcome) -> None:
+    def charge(self, result: Decision) -> None:
         self.decided += result.verdict != "changed"
-        self.steps += result.steps + _OPEN_STEPS * (result.verdict == "changed")
+        self.steps += result.steps + (_OPEN_STEPS if result.verdict == "changed" else 0)
         if self.decided > limits.MAX_CHECKED_STATEMENTS:
             raise LimitExceeded(
                 f"the paper is past the limit of {limits.MAX_CHECKED_STATEMENTS} equations"
@@ -117,14 +115,16 @@ class Checker:
 
     def expected(
         self, printed: Printed, old: Printed, id: str, definitions: Definitions
-    ) -> Outcome:
-        expectation, tokens = expectations()[id], printed.tokens
-        scope, ranges = with_definitions(expectation.scope, definitions), side_ranges(tokens)
+    ) -> Decision:
+        expectation, tokens = self.theory.expectations[id], printed.tokens
+        scope = with_definitions(expectation.scope, definitions, self.paper)
+        ranges = side_ranges(tokens)
         start = ranges[-1][0]
         has_figure = len(ranges) > 1 + bool(expectation.relation) and decimal_in(tokens[start:])
         if has_figure and tokens[start - 1] in ("=", r"\approx"):
             tokens = tokens[: start - 1]
-        result = outcome(tokens, expectation, scope, old.tokens if self.explain else None)
+        published = old.tokens if self.explain else None
+        result = against_expected(tokens, expectation, self.theory, scope, published)
         maths = replace(result.mathematics, tokens=printed.tokens)
         result = replace(result, mathematics=maths, computed=expectation.shown)
         if result.verdict in PASSING:
@@ -152,18 +152,20 @@ class Checker:
             else result
         )
 
-    def unexpected(self, printed: Printed, definitions: Definitions) -> tuple[str, Outcome]:
+    def unexpected(self, printed: Printed, definitions: Definitions) -> tuple[str, Decision]:
         """It has the id of an expected formula if it restates that one."""
-        tokens, ids = printed.tokens, self.reading.baseline.ids
+        tokens, ids = printed.tokens, self.paper.baseline.ids
         fallback = "formula/altered" if printed in self.reading.pairs else "formula/new"
         if conditions_in(tokens) is not None:
-            return fallback, Outcome(
+            return fallback, Decision(
                 "changed", "it sets or limits a parameter", Mathematics(tokens)
             )
         self.conditions |= self.readings(printed).used if len(side_ranges(tokens)) > 1 else set()
         result = self.decide(printed, definitions)
-        sides = set(heads(tokens))
-        namesakes = {id: p for p, id in ids.items() if id and sides & set(heads(p.tokens)[:1])}
+        sides = set(heads(tokens, self.paper))
+        namesakes = {
+            id: p for p, id in ids.items() if id and sides & set(heads(p.tokens, self.paper)[:1])
+        }
         if result.verdict != "changed" or not namesakes:
             return next(iter(namesakes)) if len(namesakes) == 1 else fallback, result
         restated = {
@@ -187,15 +189,17 @@ class Checker:
     def readings(self, printed: Printed) -> Readings:
         return readings(printed, self.paragraphs[printed.sentence.paragraph])
 
-    def decide(self, printed: Printed, definitions: Definitions, start: int = 0) -> Outcome:
+    def decide(self, printed: Printed, definitions: Definitions, start: int = 0) -> Decision:
         """Of the sides from `start` on."""
-        scope = with_definitions(limit_scope(), definitions)
+        scope = with_definitions(self.theory.scope, definitions, self.paper)
         try:
-            result = decide(printed.tokens[start:], scope, self.readings(printed), self.cases)
+            result = decide(
+                printed.tokens[start:], scope, self.readings(printed), self.paper, self.numerical
+            )
         except LimitExceeded as error:
             if self.reading.is_formula:
                 raise
-            return Outcome(
+            return Decision(
                 "changed", str(error), Mathematics(printed.tokens), limits.MAX_ALGEBRA_STEPS
             )
         marked = result.mathematics.marked
@@ -208,7 +212,7 @@ class Checker:
         """Symbols have their derived meaning, so that a wrong definition is one finding. Say so."""
         wrong = set()
         for finding in found.values():
-            expectation = expectations().get(finding.id) if finding.failed else None
+            expectation = self.theory.expectations.get(finding.id) if finding.failed else None
             if expectation and expectation.head in expectation.scope.definitions:
                 wrong.add(expectation.head)
         for printed, finding in found.items() if wrong else ():
@@ -242,14 +246,14 @@ def missing(reading: Reading) -> Iterator[Finding]:
     """
     counterparts = {old: new for new, old in reading.pairs.items()}
     displays = {old.formula: new for old, new in counterparts.items() if old.kind == "display"}
-    after = Place(1)
-    for old, id in reading.baseline.ids.items():
+    after, expectations = Place(1), reading.paper.theory().expectations
+    for old, id in reading.paper.baseline.ids.items():
         if old in counterparts:
             after = counterparts[old].place(-1) if id else after
             continue
         verdict: Verdict = "note"
-        place, shown = after, expectations()[id].shown if id else old.text
-        if id and expectations()[id].required:
+        place, shown = after, expectations[id].shown if id else old.text
+        if id and expectations[id].required:
             verdict = "unreadable"
         elif old.formula in displays:
             verdict, place = "changed", displays[old.formula].place(-1)

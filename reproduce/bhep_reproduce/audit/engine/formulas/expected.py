@@ -12,13 +12,11 @@ from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.algebra import evidence
 from bhep_reproduce.audit.algebra.evaluation import evaluate
 from bhep_reproduce.audit.algebra.grammar import parse, parse_latex
-from bhep_reproduce.audit.algebra.identity import factored_difference
+from bhep_reproduce.audit.algebra.identity import Comparison, compare, factored_difference
 from bhep_reproduce.audit.algebra.interpreter import interpret
-from bhep_reproduce.audit.algebra.scope import Scope
+from bhep_reproduce.audit.algebra.scope import Notation, Scope
 from bhep_reproduce.audit.algebra.tree import Node
-from bhep_reproduce.audit.ebner_henze.expected.cumulants import compare_quantities
-from bhep_reproduce.audit.ebner_henze.expected.expectation import Expectation
-from bhep_reproduce.audit.ebner_henze.expected.symbols import NOTATION
+from bhep_reproduce.audit.engine.paper import Expectation, Theory
 from bhep_reproduce.audit.findings import Mathematics
 from bhep_reproduce.audit.latex.math_tokens import Tokens, spaced
 from bhep_reproduce.audit.latex.plain import as_figure, plain_tokens
@@ -37,7 +35,9 @@ _TOLERANCE = 1e-6  # for values in doubles, one of which comes from a difference
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Decision:
+    """The verdict on one statement, with its evidence and the steps that it took."""
+
     verdict: Verdict
     reason: str
     mathematics: Mathematics
@@ -56,22 +56,37 @@ def decimal_in(side: Tokens, exact: bool = False) -> PrintedNumber | None:
     return None
 
 
+def compare_quantities(printed: Node, derived: Node, theory: Theory) -> Comparison:
+    """`compare`, with closed forms put in only if the theory's basic quantities do not suffice."""
+    formal = theory.in_quantities(printed), theory.in_quantities(derived)
+    closed = theory.in_closed_form(printed), theory.in_closed_form(derived)
+    if formal != closed:
+        with suppress(Unreadable):
+            if (comparison := compare(*formal, theory.scope.notation)).witness is None:
+                return comparison
+    return compare(*closed, theory.scope.notation)
+
+
 def is_head(side: Tokens, expectation: Expectation) -> bool:
-    head = expectation.head
-    return bool(head) and _short_tree(side) == parse_latex(head, NOTATION)
+    head, notation = expectation.head, expectation.scope.notation
+    return bool(head) and _short_tree(side, notation) == parse_latex(head, notation)
 
 
 @lru_cache(maxsize=4096)
-def _short_tree(side: Tokens) -> Node | None:
+def _short_tree(side: Tokens, notation: Notation) -> Node | None:
     with suppress(Unreadable, LimitExceeded):
-        return parse(side, NOTATION) if len(side) <= _MAX_HEAD_LENGTH else None
+        return parse(side, notation) if len(side) <= _MAX_HEAD_LENGTH else None
     return None
 
 
 @lru_cache(maxsize=1024)
-def outcome(
-    tokens: Tokens, expectation: Expectation, scope: Scope, published: Tokens | None = None
-) -> Outcome:
+def against_expected(
+    tokens: Tokens,
+    expectation: Expectation,
+    theory: Theory,
+    scope: Scope,
+    published: Tokens | None = None,
+) -> Decision:
     """Compare each side with what is expected. With `published`, a difference is also explained."""
     start = end = steps = 0
     ranges = side_ranges(tokens)
@@ -79,8 +94,10 @@ def outcome(
         relation = _relation(tokens, expectation)
         for start, end in _sides(tokens, expectation, scope):
             tree = parse(tokens[start:end], scope.notation)
-            check = _on_examples if expectation.examples else _by_algebra
-            result = check(tree, expectation, scope, published)
+            if expectation.examples:
+                result = _on_examples(tree, expectation, scope)
+            else:
+                result = _by_algebra(tree, expectation, theory, scope, published)
             steps += result.steps
             if result.verdict == "differs" and relation == expectation.relation:
                 first, last = (start + k for k in result.mathematics.marked or tree.span)
@@ -92,14 +109,16 @@ def outcome(
     except Unreadable as error:
         at = None if error.token is None else max(min(start + error.token, end - 1), 0)
         marked = None if at is None else (at, at + 1)
-        return Outcome("unreadable", str(error), Mathematics(tokens, marked), steps + FAILURE_STEPS)
+        return Decision(
+            "unreadable", str(error), Mathematics(tokens, marked), steps + FAILURE_STEPS
+        )
     if relation == expectation.relation:
         return replace(result, mathematics=Mathematics(tokens), steps=steps)
     at = next((end for _, end in ranges[:-1] if tokens[end] != expectation.relation), 0)
     is_contrary = relation in _CONTRARY.get(expectation.relation, ())
     reason = f"it has {relation} where {expectation.relation or 'no relation'} is expected"
     maths = Mathematics(tokens, (at, at + 1))
-    return Outcome("differs" if is_contrary else "unreadable", reason, maths, steps)
+    return Decision("differs" if is_contrary else "unreadable", reason, maths, steps)
 
 
 def _relation(tokens: Tokens, expectation: Expectation) -> str:
@@ -134,50 +153,59 @@ def _says_more(side: Node, expectation: Expectation) -> bool:
     """D_3 = Delta(0,1,1,1) is true, but it is not the closed form that should be printed."""
     parts = set(side.walk())
     calls = {part.args[0].value for part in parts if part.op == "apply"}
-    defined = NOTATION.functions & set(expectation.scope.definitions)
+    defined = expectation.scope.notation.functions & set(expectation.scope.definitions)
     needless = {name for name in defined if name not in expectation.derived}
-    is_closed = expectation.head.startswith(("J_4", r"\mathcal{G}")) or not calls & needless
-    head = parse_latex(expectation.head, NOTATION)
+    is_closed = expectation.may_call or not calls & needless
+    head = parse_latex(expectation.head, expectation.scope.notation)
     return is_closed and (head not in parts or bool(expectation.examples))
 
 
-def _on_examples(tree: Node, expectation: Expectation, scope: Scope, _: Tokens | None) -> Outcome:
+def _on_examples(tree: Node, expectation: Expectation, scope: Scope) -> Decision:
     assert expectation.examples
-    reference = parse_latex(expectation.head or expectation.derived, NOTATION)
+    reference = parse_latex(expectation.head or expectation.derived, expectation.scope.notation)
+    names = {node.value for node in (*reference.walk(), *tree.walk())}
     examples = list(expectation.examples())
     for values in examples:
         ours, theirs = (evaluate(each, values, scope) for each in (reference, tree))
         if ours.shape != theirs.shape or not np.allclose(theirs, ours, _TOLERANCE, 1e-10):
-            known = {k: v for k, v in values.items() if k in ("d", r"\beta", r"\alpha", "M", "n")}
+            known = {
+                k: v for k, v in values.items() if k in names and isinstance(v, int | float | str)
+            }
             at = ", ".join(f"{name} = {value}" for name, value in known.items()).replace("\\", "")
             printed, computed = (
                 np.array2string(x.ravel()[:3], precision=8) for x in (theirs, ours)
             )
             shown = f"at {at or 'one point'}: printed {printed}, computed {computed}"
             reason = "on an example it does not give the value that bhep computes"
-            return Outcome(
+            return Decision(
                 "differs", reason, Mathematics((), values=re.sub(r"\[(\S+)\]", r"\1", shown))
             )
     reason = f"a definition: on {len(examples)} examples it gives the values that bhep computes"
-    return Outcome("agrees", reason, Mathematics(()))
+    return Decision("agrees", reason, Mathematics(()))
 
 
 def _by_algebra(
-    tree: Node, expectation: Expectation, scope: Scope, published: Tokens | None
-) -> Outcome:
-    source, reference = expectation.source, parse_latex(expectation.derived, NOTATION)
+    tree: Node, expectation: Expectation, theory: Theory, scope: Scope, published: Tokens | None
+) -> Decision:
+    source, reference = (
+        expectation.source,
+        parse_latex(expectation.derived, expectation.scope.notation),
+    )
     printed, derived = interpret(tree, scope), interpret(reference, expectation.scope)
     steps = 0
     for path, ours, theirs in _entries((), derived, printed):
         if ours.op in _COMPOSITE or ours.value == r"\mathbf{1}":
             raise Unreadable("it does not have the form that is expected")
-        comparison = compare_quantities(theirs, ours)
+        comparison = compare_quantities(theirs, ours, theory)
         steps += comparison.steps
         if comparison.witness is None:
             continue
         term, gap = None, ""
         if published and path:
-            term, gap = _entry(tree, path), factored_difference(theirs, ours, NOTATION) or ""
+            term, gap = (
+                _entry(tree, path),
+                factored_difference(theirs, ours, expectation.scope.notation) or "",
+            )
         elif published:
             right = [reference, *_published_sides(published, expectation)]
             term = evidence.term_at_fault(tree, right, scope)
@@ -186,15 +214,13 @@ def _by_algebra(
         target = (
             f"the formula derived {source}" if source else "the definition that bhep works from"
         )
-        entry = f"entry {', '.join(map(str, path))} is " if path else ""
+        entry = f"entry {', '.join(map(str, path))} is not the same as in"
         maths = Mathematics((), term.span if term else None, "", gap, str(comparison.witness))
-        return Outcome(
-            "differs", f"{entry}not the same as {'in ' * bool(path)}{target}", maths, steps
-        )
+        return Decision("differs", f"{entry if path else 'not the same as'} {target}", maths, steps)
     if source:
         reason = f"an exact identity with the formula derived {source}"
-        return Outcome("proved", reason, Mathematics(()), steps)
-    return Outcome(
+        return Decision("proved", reason, Mathematics(()), steps)
+    return Decision(
         "agrees", "a definition: exactly the one that bhep works from", Mathematics(()), steps
     )
 
@@ -223,4 +249,8 @@ def _entry(tree: Node, path: tuple[int, ...]) -> Node:
 
 def _published_sides(tokens: Tokens, expectation: Expectation) -> Iterator[Node]:
     sides = (tokens[start:end] for start, end in side_ranges(tokens))
-    return (parse(s, NOTATION) for s in sides if not is_head(s, expectation) and not decimal_in(s))
+    return (
+        parse(s, expectation.scope.notation)
+        for s in sides
+        if not is_head(s, expectation) and not decimal_in(s)
+    )

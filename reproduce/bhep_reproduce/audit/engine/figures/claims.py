@@ -6,84 +6,68 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.ebner_henze.figures.anchors import as_item_text, fitness, kind_of
-from bhep_reproduce.audit.ebner_henze.figures.figure import Figure
-from bhep_reproduce.audit.ebner_henze.figures.mentions import (
-    Mention,
-    Setting,
-    mentions_in,
-    settings_in,
-    wording,
-)
-from bhep_reproduce.audit.ebner_henze.published import TEXT_FIGURES, Baseline
-from bhep_reproduce.audit.findings import MISSING, Finding, Part
+from bhep_reproduce.audit.engine.figures.anchors import as_item_text, fitness
+from bhep_reproduce.audit.engine.figures.figure import Figure
+from bhep_reproduce.audit.engine.paper import Paper
+from bhep_reproduce.audit.engine.vocabulary import Mention, Setting, Vocabulary
+from bhep_reproduce.audit.findings import MISSING, Finding
 from bhep_reproduce.audit.latex.prose import Prose, Sentence
 from bhep_reproduce.audit.limits import LimitExceeded
 from bhep_reproduce.compare.verdict import Verdict
 from bhep_reproduce.paper.item import Item
-from bhep_reproduce.paper.tables import TABLES
 
-_KEYS = ("d", "beta", "n", "alpha", "low", "high", "replications", "method")
-_UNNAMED_METHODS = ("either", "both")
 _DIRECTLY_AFTER = re.compile(r"(?: [a-z]+){0,3} (?:for|at) (?:the |level |\w+ ?<?= ?)?")
 _LOOK_BACK = 8  # sentences
-_EQUATIONS = ("kappa4", "mu4")  # these say what they are in any wording
 _REWORDED: tuple[Verdict, str] = (
     "unreadable",
     "the sentence is reworded, so it is not certain that this number is that figure",
 )
 
 
-def part_of(item: Item) -> Part:
-    """The class counts in the appendix's text belong with its formulas."""
-    if item.place in TABLES:
-        return "tables"
-    return "formulas" if item.quantity in ("terms", "classes", "class_names") else "claims"
-
-
-def read_claims(prose: Prose, baseline: Baseline) -> list[Figure | Finding]:
+def read_claims(prose: Prose, paper: Paper) -> list[Figure | Finding]:
     """Each published figure as this text prints it, or a finding that it could not be read."""
-    mentions = [mention for sentence in prose.sentences for mention in mentions_in(sentence)]
+    mentions = [m for sentence in prose.sentences for m in paper.vocabulary.mentions_in(sentence)]
     if len(mentions) > limits.MAX_TEXT_FIGURES:
         raise LimitExceeded(limits.TOO_MANY_FIGURES)
-    matches = _matched(mentions, baseline)
+    matches = _matched(mentions, paper)
     entries: list[Figure | Finding] = []
     offset = 0
-    for item in TEXT_FIGURES:
+    for item, anchor in paper.claims.items():
         if mention := matches.get(item):
             offset = mention.sentence.start + mention.offset
-            entries.append(_as_printed(item, matches, prose, baseline))
+            entries.append(_as_printed(item, matches, prose, paper))
         else:
             digits = (
                 prose.text.find(item.text.rstrip("."), offset + 1) if len(item.text) > 5 else -1
             )
             place, reason = prose.place(max(digits, offset)), f"published as {item.text}"
             entries.append(
-                Finding(item.id, part_of(item), place, "unreadable", "", "", reason, cause=MISSING)
+                Finding(item.id, anchor.part, place, "unreadable", "", "", reason, cause=MISSING)
             )
     return entries
 
 
-def _matched(mentions: Sequence[Mention], baseline: Baseline) -> dict[Item, Mention]:
+def _matched(mentions: Sequence[Mention], paper: Paper) -> dict[Item, Mention]:
     """The best pairing that keeps the paper's order. Figures that moved are paired afterwards."""
+    items, baseline, wording = list(paper.claims), paper.baseline, paper.vocabulary.wording
     # A sentence that is worded as published holds the figures that it held, and no others.
     groups = defaultdict(list)
     for position, mention in enumerate(mentions):
         digest = wording(mention.sentence.text)
         groups[mention.kind, digest if digest in baseline.sentences else None].append(position)
     published = defaultdict(set)
-    for item in TEXT_FIGURES:
+    for item in items:
         published[baseline.position(item).sentence].add(item.text)
     scores = []
-    for item in TEXT_FIGURES:
-        kind, digest = kind_of(item), baseline.position(item).sentence
-        own = {k: fitness(item, mentions[k], True) for k in groups[kind, digest]}
+    for item in items:
+        kind, digest = paper.claims[item].kind, baseline.position(item).sentence
+        own = {k: fitness(paper, item, mentions[k], True) for k in groups[kind, digest]}
         siblings = published[digest] - {item.text}
         others = (k for k in groups[kind, None] if mentions[k].text not in siblings)
-        scores.append(own or {k: fitness(item, mentions[k], False) for k in others})
-    matches = {TEXT_FIGURES[row]: column for row, column in _alignment(scores)}
+        scores.append(own or {k: fitness(paper, item, mentions[k], False) for k in others})
+    matches = {items[row]: column for row, column in _alignment(scores)}
     homes = {(baseline.position(i).sentence, mentions[k].sentence) for i, k in matches.items()}
-    for item, row in zip(TEXT_FIGURES, scores, strict=True):
+    for item, row in zip(items, scores, strict=True):
         digest = baseline.position(item).sentence
         spare = [] if item in matches else [k for k in row if row[k] and k not in matches.values()]
         moved = [
@@ -112,36 +96,35 @@ def _alignment(scores: Sequence[dict[int, float]]) -> tuple[tuple[int, int], ...
 
 
 def _as_printed(
-    item: Item, matches: dict[Item, Mention], prose: Prose, baseline: Baseline
+    item: Item, matches: dict[Item, Mention], prose: Prose, paper: Paper
 ) -> Figure | Finding:
+    baseline, words, anchor = paper.baseline, paper.vocabulary, paper.claims[item]
     mention, at = matches[item], item.at._asdict()
     sentence, position = mention.sentence, prose.sentences.index(mention.sentence)
     place, published = prose.place(sentence.start + mention.offset), baseline.position(item)
     earlier = prose.sentences[max(position - _LOOK_BACK, 0) : position]
-    if (
-        wording(sentence.text) == published.sentence
-    ):  # then an inserted sentence sets nothing for it
-        earlier.sort(key=lambda each: wording(each.text) in baseline.sentences)
+    if words.wording(sentence.text) == published.sentence:  # an inserted one sets nothing for it
+        earlier.sort(key=lambda each: words.wording(each.text) in baseline.sentences)
     neighbours = {claim: other for claim, other in matches.items() if other.sentence is sentence}
     settings: set[int] = set()
     sources = {sentence.start: sentence.text}
-    for key in _KEYS:
-        if not at[key] or at[key] in _UNNAMED_METHODS:
+    for key, kind in words.keys.items():
+        if not at[key] or (kind.names and at[key] not in kind.names.values()):
             continue
         peers = sorted(other for claim, other in neighbours.items() if getattr(claim.at, key))
-        found = _setting(key, mention, peers, earlier)
-        named = {setting.value for setting in settings_in(sentence.text) if setting.key == key}
-        if found is None or (item.quantity in _EQUATIONS and len(named) > 1):
+        found = _setting(words, key, mention, peers, earlier)
+        named = {s.value for s in words.settings_in(sentence.text) if s.key == key}
+        if found is None or (anchor.is_equation and len(named) > 1):
             reason = f"the text does not say clearly for which {key} it quotes {mention.text}"
-            return Finding(item.id, part_of(item), place, "unreadable", mention.text, "", reason)
+            return Finding(item.id, anchor.part, place, "unreadable", mention.text, "", reason)
         setting, source = found
         at[key], sources[source.start] = setting.value, source.text
         settings.update(prose.offsets(*(source.start + k for k in setting.span)))
-    digests = wording(sentence.text), wording("".join(sources.values()))
-    is_certain = digests[1] == published.wording or item.quantity in _EQUATIONS
+    digests = words.wording(sentence.text), words.wording("".join(sources.values()))
+    is_certain = digests[1] == published.wording or anchor.is_equation
     return Figure(
         replace(item, text=as_item_text(item, mention), at=item.at._replace(**at)),
-        part_of(item),
+        anchor.part,
         place,
         frozenset(prose.offsets(*(sentence.start + k for k in mention.span))),
         frozenset(settings),
@@ -151,21 +134,25 @@ def _as_printed(
 
 
 def _setting(
-    key: str, mention: Mention, peers: Sequence[Mention], earlier: Sequence[Sentence]
+    words: Vocabulary,
+    key: str,
+    mention: Mention,
+    peers: Sequence[Mention],
+    earlier: Sequence[Sentence],
 ) -> tuple[Setting, Sentence] | None:
     """By position in a list of as many; else the one right after; else the nearest before."""
-    here = [setting for setting in settings_in(mention.sentence.text) if setting.key == key]
+    here = [setting for setting in words.settings_in(mention.sentence.text) if setting.key == key]
     if len(here) == len(peers) > 1:
         return here[peers.index(mention)], mention.sentence
     own = [setting for setting in here if _belongs(setting, mention)]
-    if key == "n" and len(here) > 2 and len(peers) > 1 and not own:
+    if words.keys[key].is_list and len(here) > 2 and len(peers) > 1 and not own:
         return None  # two lists of different lengths
     free = [s for s in here if not any(_belongs(s, peer) for peer in peers)]
     before = [setting for setting in reversed(free) if setting.offset < mention.offset]
-    # A method named once, after the last of several figures, is that figure's alone.
-    if choices := [*own, *before, *free, *(here if key != "method" else [])]:
+    # A name given once, after the last of several figures, is that figure's alone.
+    if choices := [*own, *before, *free, *([] if words.keys[key].names else here)]:
         return choices[0], mention.sentence
-    further = [(s, each) for each in earlier for s in settings_in(each.text) if s.key == key]
+    further = [(s, each) for each in earlier for s in words.settings_in(each.text) if s.key == key]
     return further[-1] if further else None
 
 

@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.ebner_henze.figures.claims import part_of, read_claims
-from bhep_reproduce.audit.ebner_henze.figures.figure import Figure
-from bhep_reproduce.audit.ebner_henze.figures.locating import tables_by_name
-from bhep_reproduce.audit.ebner_henze.figures.tables import read_tables
-from bhep_reproduce.audit.ebner_henze.published import TEXT_FIGURES, Baseline, published
-from bhep_reproduce.audit.ebner_henze.revision.pairing import Pairs, core, pair
-from bhep_reproduce.audit.ebner_henze.revision.renaming import Rename, renames_of, renaming_in
+from bhep_reproduce.audit.engine.figures.claims import read_claims
+from bhep_reproduce.audit.engine.figures.figure import Figure
+from bhep_reproduce.audit.engine.figures.locating import candidates_in
+from bhep_reproduce.audit.engine.figures.tables import read_tables
+from bhep_reproduce.audit.engine.paper import Paper
+from bhep_reproduce.audit.engine.revision.pairing import Pairs, core, pair
+from bhep_reproduce.audit.engine.revision.renaming import Rename, renames_of, renaming_in
 from bhep_reproduce.audit.findings import PARTS, Finding, Part
 from bhep_reproduce.audit.latex.document import Document, Printed
 from bhep_reproduce.audit.latex.expansion import expanded
@@ -23,17 +23,9 @@ from bhep_reproduce.audit.latex.source import Source, open_sources
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.audit.limits import LimitExceeded, UnusableSource
 from bhep_reproduce.audit.references import check_references
-from bhep_reproduce.paper.tables import CELLS
 
 FORMULA = "--formula"  # the file name of a formula from the command line
 
-# Left sides that only this paper has.
-_MARKS = re.compile(r"\\kappa_[1-4]\(d,\\beta\) =|[DP]_\{2[ao]\} =|[abc]_\\beta = .*\\beta")
-# The paper's macros, for a formula that is given alone.
-_MACROS = (
-    r"\def\E{\mathbb{E}}\def\R{\mathbb{R}}\def\D{\mathrm{d}}\def\Var{\mathrm{Var}}"
-    r"\def\tr{\mathrm{tr}}\def\edist{\overset{d}{=}}\def\vertk{\overset{d}{\to}}"
-)
 _HAS_DELIMITERS = re.compile(
     r"\$|(?<!\\)\\[\[(]|\\begin\{(?:equation|align\*?\}|gather\*?\}|multline)"
 )
@@ -43,7 +35,7 @@ _MIN_FORMULAS_IN_COMMON = 10  # with the published version, by which a renamed p
 @dataclass(frozen=True)
 class Reading:
     name: str
-    baseline: Baseline
+    paper: Paper
     statements: Sequence[Printed]  # in the published notation
     pairs: Pairs
     entries: Sequence[Figure | Finding]  # findings are what reading alone can tell
@@ -57,10 +49,11 @@ class Reading:
 
     def id_of(self, printed: Printed) -> str:
         """That of the formula that is expected in its place, if any."""
-        return self.baseline.ids[self.pairs[printed]] if printed in self.pairs else ""
+        return self.paper.baseline.ids[self.pairs[printed]] if printed in self.pairs else ""
 
     def is_unchanged(self, printed: Printed) -> bool:
-        return printed in self.pairs and core(self.pairs[printed].tokens) == core(printed.tokens)
+        old = self.pairs.get(printed)
+        return old is not None and core(old.tokens, self.paper) == core(printed.tokens, self.paper)
 
     def as_printed(self, printed: Printed, finding: Finding) -> Finding:
         """The finding with the statement in the author's own symbols."""
@@ -79,29 +72,29 @@ class Reading:
         return replace(finding, printed=original.text, mathematics=maths)
 
 
-def published_reading() -> Reading:
-    baseline, figures = published(), []
-    for item in (*CELLS, *TEXT_FIGURES):
+def published_reading(paper: Paper) -> Reading:
+    baseline, figures = paper.baseline, []
+    for item, part in paper.figures().items():
         position = baseline.figures[item.id]
         spans = frozenset(position.tokens), frozenset(position.settings)
-        figures.append(Figure(item, part_of(item), Place(position.line), *spans))
+        figures.append(Figure(item, part, Place(position.line), *spans))
     pairs = {printed: printed for printed in baseline.ids}
-    return Reading("the published paper", baseline, list(pairs), pairs, figures)
+    return Reading("the published paper", paper, list(pairs), pairs, figures)
 
 
-def read_path(path: Path) -> Reading:
-    return read_source(_paper_in(path))
+def read_path(path: Path, paper: Paper) -> Reading:
+    return read_source(_paper_in(path, paper), paper)
 
 
-def sources_in(paths: Sequence[Path]) -> list[Source]:
+def sources_in(paths: Sequence[Path], paper: Paper) -> list[Source]:
     """The paper in the first file, and every document in the others."""
     supplements = [source for path in paths[1:] for source in open_sources(path)]
     if len(supplements) >= limits.MAX_MAIN_FILES:
         raise LimitExceeded(f"the files are past the limit of {limits.MAX_MAIN_FILES} documents")
-    return [*map(_paper_in, paths[:1]), *supplements]
+    return [*(_paper_in(path, paper) for path in paths[:1]), *supplements]
 
 
-def _paper_in(path: Path) -> Source:
+def _paper_in(path: Path, paper: Paper) -> Source:
     """A .tex file, or the one document in an archive that is this paper."""
     sources = open_sources(path)
     if len(sources) == 1:
@@ -109,7 +102,7 @@ def _paper_in(path: Path) -> Source:
     papers, errors = [], []
     for source in sources:
         try:
-            papers += [source] if _is_the_paper(_document(source)) else []
+            papers += [source] if _is_the_paper(_document(source), paper) else []
         except LimitExceeded:
             raise
         except UnusableSource as error:  # perhaps only a cover letter that does not compile
@@ -120,51 +113,47 @@ def _paper_in(path: Path) -> Source:
             f"{path.name} holds several versions ({names}); unpack it and name one"
         )
     if not papers:
-        raise errors[0] if errors else _unrelated(path.name)
+        raise errors[0] if errors else _unrelated(path.name, paper)
     return papers[0]
 
 
-def read_source(
-    source: Source, supplements: Sequence[Source] = (), baseline: Baseline | None = None
-) -> Reading:
+def read_source(source: Source, paper: Paper, supplements: Sequence[Source] = ()) -> Reading:
     document = _document(source, supplements)
-    if not _is_the_paper(document):
-        raise _unrelated(source.name)
+    if not _is_the_paper(document, paper):
+        raise _unrelated(source.name, paper)
     name = " and ".join(each.name for each in (source, *supplements))
-    return read_document(name, document, baseline or published())
+    return read_document(name, document, paper)
 
 
-def read_formula(latex: str, sources: Sequence[Source] = ()) -> Reading:
+def read_formula(latex: str, paper: Paper, sources: Sequence[Source] = ()) -> Reading:
     """One formula, or a sentence with formulas, with the macros and the notation of `sources`."""
     latex = re.sub(r"(?<![\\\w{])(Var|tr)(?=[ (\[])", r"\\mathrm{\1}", latex)
     formula = Source(FORMULA, latex if _HAS_DELIMITERS.search(latex) else f"\\[{latex}\n\\]")
-    paper, *supplements = sources or [Source("", "")]
-    document = _document(
-        replace(paper, text=_MACROS * (not sources) + paper.text), [*supplements, formula]
-    )
-    reading = read_document("the formula", document, published(), ())
+    main, *supplements = sources or [Source("", paper.macros)]
+    document = _document(main, [*supplements, formula])
+    reading = read_document("the formula", document, paper, ())
     pairs = {new: old for new, old in reading.pairs.items() if new.place().file != FORMULA}
     return replace(reading, pairs=pairs, entries=(), is_formula=True)
 
 
 def read_document(
-    name: str, document: Document, baseline: Baseline, parts: Sequence[Part] = PARTS
+    name: str, document: Document, paper: Paper, parts: Sequence[Part] = PARTS
 ) -> Reading:
     """Figures and references are read only for the given parts."""
-    pairs, originals = pair(document.statements, baseline), {}
-    if renames := renames_of(pairs):
+    pairs, originals = pair(document.statements, paper), {}
+    if renames := renames_of(pairs, paper):
         by_offset = {printed.offsets[0]: printed for printed in document.statements}
         document = outline(document.prose.source, partial(renaming_in, renames=renames))
-        pairs = pair(document.statements, baseline)
+        pairs = pair(document.statements, paper)
         originals = {p: by_offset.get(p.offsets[0], p) for p in document.statements}
     entries = [
         *map(_note_on, renames),
-        *(read_tables(document.tables) if "tables" in parts else ()),
-        *(read_claims(document.prose, baseline) if "claims" in parts else ()),
+        *(read_tables(document.tables, paper) if "tables" in parts else ()),
+        *(read_claims(document.prose, paper) if "claims" in parts else ()),
         *(check_references(document.labels, document.references) if "references" in parts else ()),
     ]
     sentences = document.prose.sentences
-    return Reading(name, baseline, document.statements, pairs, entries, sentences, originals)
+    return Reading(name, paper, document.statements, pairs, entries, sentences, originals)
 
 
 def _note_on(rename: Rename) -> Finding:
@@ -183,21 +172,21 @@ def _document(source: Source, supplements: Sequence[Source] = ()) -> Document:
         raise LimitExceeded(limits.TOO_DEEP) from None
 
 
-def _is_the_paper(document: Document) -> bool:
-    expected = {printed.tokens for printed, id in published().ids.items() if id}
+def _is_the_paper(document: Document, paper: Paper) -> bool:
+    expected = {printed.tokens for printed, id in paper.baseline.ids.items() if id}
     return (
-        any(_MARKS.match(printed.text) for printed in document.statements)
+        any(paper.marks.match(printed.text) for printed in document.statements)
         or len(expected & {p.tokens for p in document.statements}) >= _MIN_FORMULAS_IN_COMMON
         or any(
-            each.is_certain and "beta" in str(each.table.rows[:3])
-            for candidates in tables_by_name(document.tables).values()
+            each.is_certain and table.all_keys[:2][-1] in str(each.tabular.rows[:3])
+            for table, candidates in candidates_in(document.tables, paper).items()
             for each in candidates
         )
     )
 
 
-def _unrelated(name: str) -> UnusableSource:
+def _unrelated(name: str, paper: Paper) -> UnusableSource:
     return UnusableSource(
-        f"{name} looks unrelated to Ebner and Henze's paper on the BHEP test: "
+        f"{name} looks unrelated to {paper.name}: "
         "it is not LaTeX source with any of that paper's formulas or tables"
     )

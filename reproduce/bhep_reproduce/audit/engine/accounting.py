@@ -6,8 +6,9 @@ What is new or altered against the published version, and not decided, is "chang
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from bhep_reproduce.audit.ebner_henze.figures.figure import Figure, limitation
-from bhep_reproduce.audit.ebner_henze.reading import FORMULA, Reading
+from bhep_reproduce.audit.engine.figures.figure import Figure
+from bhep_reproduce.audit.engine.paper import Paper
+from bhep_reproduce.audit.engine.reading import FORMULA, Reading
 from bhep_reproduce.audit.findings import Extent, Finding, Mathematics, Part, Piece
 from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import is_number
@@ -18,8 +19,8 @@ from bhep_reproduce.audit.latex.symbols import is_bare
 class _Figures:
     """The tokens that judged figures account for, by their offsets."""
 
-    def __init__(self, judged: Mapping[Figure, Finding]) -> None:
-        self.own = {k: limitation(figure.item) for figure in judged for k in figure.tokens}
+    def __init__(self, judged: Mapping[Figure, Finding], paper: Paper) -> None:
+        self.own = {k: paper.limitation(figure.item) for figure in judged for k in figure.tokens}
         self.settings = {k for figure in judged for k in figure.settings}
         self.failed = {k for figure, f in judged.items() if f.failed for k in figure.tokens}
 
@@ -58,7 +59,7 @@ def account(
     reading: Reading, judged: Mapping[Figure, Finding], parts: Collection[Part], explain: bool
 ) -> tuple[list[Finding], list[Piece]]:
     """The findings on statements and numbers that are no figures, and how far each was checked."""
-    figures, pairs = _Figures(judged), reading.pairs
+    figures, pairs = _Figures(judged, reading.paper), reading.pairs
     are_numbers = {p: p.kind == "number" and not reading.id_of(p) for p in reading.statements}
     statements = [
         printed
@@ -81,7 +82,7 @@ def account(
     in_part: dict[Printed, str] = {}
     if "formulas" in parts:
         # SymPy is loaded only for an audit that needs it.
-        from bhep_reproduce.audit.ebner_henze.formulas.checking import Checker, missing
+        from bhep_reproduce.audit.engine.formulas.checking import Checker, missing
 
         checker = Checker(reading, figures.own, explain)
         found |= checker.findings([p for p in asked if not are_numbers[p]])
@@ -116,5 +117,5 @@ def _with_published(finding: Finding, printed: Printed, reading: Reading) -> Fin
     lead = (
         f"the published version has {old.text}" if old else "the published version does not have it"
     )
-    reason = lead + f"; not decided: {finding.reason}" * bool(finding.reason)
+    reason = f"{lead}; not decided: {finding.reason}" if finding.reason else lead
     return replace(finding, reason=reason)

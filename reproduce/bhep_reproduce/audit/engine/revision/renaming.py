@@ -9,7 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from bhep_reproduce.audit.ebner_henze.revision.pairing import Pairs
+from bhep_reproduce.audit.engine.paper import Paper
+from bhep_reproduce.audit.engine.revision.pairing import Pairs
 from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import (
     Renaming,
@@ -20,10 +21,6 @@ from bhep_reproduce.audit.latex.math_tokens import (
 )
 from bhep_reproduce.audit.latex.symbols import occurrences, shape
 
-# These mean the same in every paper.
-_FIXED = frozenset({"e", "i", r"\pi", r"\Gamma", "S_B", "S_U", "S_L", "L_2", "L_3"})
-# The paper uses these for several things, so one section may rename them alone.
-_OVERLOADED = frozenset({*"ampqrstxyEKNTYZ", r"\ell", r"\eta", r"\lambda", r"\tau"})
 _MIN_VOTES = 2  # one altered symbol is as likely a slip
 
 
@@ -45,7 +42,7 @@ def renaming_in(section: int, renames: Sequence[Rename]) -> Renaming:
     return tuple((each.new, each.old) for each in renames if section not in each.excluded)
 
 
-def renames_of(pairs: Pairs) -> list[Rename]:
+def renames_of(pairs: Pairs, paper: Paper) -> list[Rename]:
     alike = {new: old for new, old in pairs.items() if shape(new.tokens) == shape(old.tokens)}
     altered = (
         v
@@ -59,7 +56,7 @@ def renames_of(pairs: Pairs) -> list[Rename]:
     votes.sort(key=lambda vote: vote.printed.offsets)
     renames: list[Rename] = []
     for level in range(3):
-        renames += _accepted(votes, level, renames)
+        renames += _accepted(votes, level, renames, paper)
     return renames
 
 
@@ -70,7 +67,9 @@ def _votes(printed: Printed, new: Tokens, old: Tokens) -> Iterator[_Vote]:
             yield from _votes(printed, ours.subscript, theirs.subscript)
 
 
-def _accepted(votes: Sequence[_Vote], level: int, earlier: Sequence[Rename]) -> list[Rename]:
+def _accepted(
+    votes: Sequence[_Vote], level: int, earlier: Sequence[Rename], paper: Paper
+) -> list[Rename]:
     letters = {each.new[0]: each.old[0] for each in earlier if len(each.new) <= 2}
     kept: dict[Tokens, set[int]] = defaultdict(set)
     moved: dict[Tokens, list[_Vote]] = defaultdict(list)
@@ -78,14 +77,16 @@ def _accepted(votes: Sequence[_Vote], level: int, earlier: Sequence[Rename]) -> 
         new, old = vote.new[level], vote.old[level]
         if new == old:
             kept[old].add(vote.printed.section)
-        elif tuple(letters.get(token, token) for token in new) != old and _may_rename(vote, level):
+        elif tuple(letters.get(token, token) for token in new) != old and _may_rename(
+            vote, level, paper
+        ):
             moved[old].append(vote)
     renames = []
     for old, candidates in moved.items():
         ((new, count),) = Counter(vote.new[level] for vote in candidates).most_common(1)
         ayes = [vote for vote in candidates if vote.new[level] == new]
         sections = {vote.printed.section for vote in ayes}
-        remains = kept[old] & sections if old[0] in _OVERLOADED else kept[old]
+        remains = kept[old] & sections if old[0] in paper.overloaded else kept[old]
         if count >= _MIN_VOTES and not remains and not kept[new] & sections:
             names = {_name(vote.new[2]): _name(vote.old[2]) for vote in ayes}
             renames.append(Rename(new, old, frozenset(kept[new]), ayes[0].printed, names))
@@ -96,9 +97,9 @@ def _name(key: Tokens) -> str:
     return compact([token for token in key if token])
 
 
-def _may_rename(vote: _Vote, level: int) -> bool:
+def _may_rename(vote: _Vote, level: int, paper: Paper) -> bool:
     """A new number in the subscript, as from kappa_4 to kappa_5, is another quantity."""
     new, old = vote.new[2], vote.old[2]
-    if _name(old) in _FIXED or (level < 2 and shape(new[1:]) != shape(old[1:])):
+    if _name(old) in paper.fixed or (level < 2 and shape(new[1:]) != shape(old[1:])):
         return False
     return new[0] != old[0] or not all(any(map(is_number, name)) for name in (new, old))

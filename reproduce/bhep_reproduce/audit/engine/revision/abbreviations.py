@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.algebra.scope import Scope
+from bhep_reproduce.audit.engine.paper import Paper
 from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import Tokens, spaced
 from bhep_reproduce.audit.latex.statements import side_ranges
 from bhep_reproduce.audit.latex.symbols import is_symbol, name_at, names_in
 from bhep_reproduce.audit.limits import LimitExceeded
-
-_RESERVED = frozenset({"d", r"\beta", "n", "e", "i", r"\pi"})
 
 
 class Definition(NamedTuple):
@@ -27,13 +26,13 @@ Definitions = tuple[Definition, ...]
 
 
 @lru_cache(maxsize=256)
-def with_definitions(scope: Scope, definitions: Definitions) -> Scope:
+def with_definitions(scope: Scope, definitions: Definitions, paper: Paper) -> Scope:
     if not definitions:
         return scope
     notation, names = scope.notation, {each.name for each in definitions}
-    parameters = {each.name: each.parameters or ("d", r"\beta") for each in definitions}
+    parameters = {each.name: each.parameters or paper.parameters for each in definitions}
     variables = {name for each in definitions for name in each.parameters}
-    functions = {each.name for each in definitions if set(each.parameters) - _RESERVED}
+    functions = {each.name for each in definitions if set(each.parameters) - paper.reserved}
     notation = replace(
         notation,
         names=notation.names | (names - functions) | variables,
@@ -48,8 +47,8 @@ def with_definitions(scope: Scope, definitions: Definitions) -> Scope:
 class Abbreviations:
     """Each equation with a symbol alone on one side that `scope` gives no meaning."""
 
-    def __init__(self, statements: Iterable[Printed], scope: Scope) -> None:
-        self.scope = scope
+    def __init__(self, statements: Iterable[Printed], scope: Scope, paper: Paper) -> None:
+        self.scope, self.reserved = scope, paper.reserved
         self.by_name: dict[str, dict[Printed, Definition]] = defaultdict(dict)
         for printed in statements:
             if definition := self._definition(printed.tokens):
@@ -68,7 +67,7 @@ class Abbreviations:
             has_parameters = rest[::2] == ("(", *"," * (len(rest) // 2 - 1), ")")
             if rest and not (has_parameters and all(map(is_symbol, rest[1::2]))):
                 continue
-            is_known = name in _RESERVED or name in self.scope.definitions
+            is_known = name in self.reserved or name in self.scope.definitions
             is_known |= (
                 side[1:2] == ("_",) and f"{side[0]}_" in self.scope.rules and "^" not in name
             )

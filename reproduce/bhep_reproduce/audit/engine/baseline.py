@@ -1,14 +1,11 @@
-"""The published version as the package carries it: formulas, figures, lines and digests.
+"""A published version as it is stored: formulas, figures, lines and digests.
 
 It holds no sentence of the paper. A digest only tells whether the wording around a formula or a
 figure is still the same.
 """
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 from bhep_reproduce.audit.latex.document import Printed
@@ -16,20 +13,9 @@ from bhep_reproduce.audit.latex.expansion import Located
 from bhep_reproduce.audit.latex.math_tokens import tokenize
 from bhep_reproduce.audit.latex.prose import Sentence
 from bhep_reproduce.audit.latex.stream import Place
-from bhep_reproduce.paper.claims import CLAIMS
 from bhep_reproduce.paper.item import Item
 
 VERSION = 2
-FILE = "published.json"
-
-_APPENDIX = next(k for k, item in enumerate(CLAIMS) if item.place == "appendix")
-_COUNTS = {"terms": "16", "classes": "6", "class_names": "4,3,2a,2o,1,0"}
-# The figures of the running text in the paper's order, with the appendix's counts of classes.
-TEXT_FIGURES = (
-    *CLAIMS[:_APPENDIX],
-    *(Item(f"appendix/{name}", name, text) for name, text in _COUNTS.items()),
-    *CLAIMS[_APPENDIX:],
-)
 
 
 class Position(NamedTuple):
@@ -63,13 +49,3 @@ def baseline_of(data: Mapping[str, Any]) -> Baseline:
         ids[Printed(tokens, offsets, source, (formula, formula), kind, context, Sentence())] = id
     figures = {id: Position(*values) for id, values in data["figures"].items()}
     return Baseline(ids, figures, frozenset(data["sentences"].split()))
-
-
-def published_data() -> dict[str, Any]:
-    data: dict[str, Any] = json.loads(files(__package__).joinpath(FILE).read_bytes())
-    return data
-
-
-@cache
-def published() -> Baseline:
-    return baseline_of(published_data())

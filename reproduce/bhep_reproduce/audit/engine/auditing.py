@@ -5,16 +5,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.ebner_henze.accounting import account
-from bhep_reproduce.audit.ebner_henze.figures.figure import judged
-from bhep_reproduce.audit.ebner_henze.reading import FORMULA, Reading
-from bhep_reproduce.audit.ebner_henze.remarks import remarks_on
+from bhep_reproduce.audit.engine.accounting import account
+from bhep_reproduce.audit.engine.figures.figure import judged
+from bhep_reproduce.audit.engine.reading import FORMULA, Reading
 from bhep_reproduce.audit.findings import MISSING, PARTS, Audit, Finding, Part
 from bhep_reproduce.audit.limits import LimitExceeded, UnusableSource
 from bhep_reproduce.compare.verdict import PASSING
-
-# The two decimals at d = beta = 1 are printed as equations, and cost nothing to check.
-_ALSO_FORMULAS = ("kappa4", "mu4")
 
 
 def audit(
@@ -24,11 +20,15 @@ def audit(
     explain: bool = True,
 ) -> Audit:
     """Judge the chosen parts of a paper. Without `explain` there are verdicts, but no evidence."""
-    figures = judged(
-        figure
-        for figure in reading.figures
-        if figure.part in parts or ("formulas" in parts and figure.item.quantity in _ALSO_FORMULAS)
+    paper = reading.paper
+    # A figure that is printed as an equation is also one of the formulas.
+    equations = {item.id for item, anchor in paper.claims.items() if anchor.is_equation}
+    chosen = (
+        f
+        for f in reading.figures
+        if f.part in parts or ("formulas" in parts and f.item.id in equations)
     )
+    figures = judged(chosen, paper)
     try:
         findings, pieces = account(reading, figures, parts, explain)
     except RecursionError:
@@ -37,7 +37,9 @@ def audit(
     findings += (e for e in reading.entries if isinstance(e, Finding) and e.part in parts)
     if allow_missing:
         findings = [replace(f, verdict="note") if f.cause == MISSING else f for f in findings]
-    remarks = remarks_on(reading) if explain and set(parts) == set(PARTS) else ()
+    places = {figure.item: figure.place for figure in reading.figures}
+    is_full = explain and set(parts) == set(PARTS)
+    remarks = paper.remarks(reading.statements, places) if is_full else ()
     return Audit(reading.name, _ordered(findings), tuple(pieces), tuple(remarks))
 
 

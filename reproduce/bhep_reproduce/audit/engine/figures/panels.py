@@ -1,4 +1,4 @@
-"""The cells of a tabular under the keys and heads of one of the seven tables, in any layout.
+"""The cells of a tabular under the keys and heads of a published table, in any layout.
 
 A panel is a row of heads with the rows below it. A tabular may hold several, one under the other or
 side by side, and may be transposed.
@@ -9,42 +9,20 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from bhep_reproduce.audit.engine.paper import Table
 from bhep_reproduce.audit.latex.stream import Place
-from bhep_reproduce.paper.tables import TABLES
 
 Text = tuple[str, Place]
 Row = Sequence[Text]
 
-ACROSS = {"full_grid_best": "beta", "finite_005": "n"}  # the key that the paper prints at the top
 NUMBER = re.compile(r"[0-9]{0,20}\.?[0-9]{1,20}%?")
 
-# The heads that name each column, in lower case and without spaces.
-_HEADS = {
-    "d": r"(dimension)?d",
-    "beta": r"(smoothingparameter)?beta",
-    "n": r"(samplesize)?n",
-    "alpha": r"(level)?alpha",
-    "skewness": r"(skewness)?gamma_\{1\}(\(d,beta\))?|skewness",
-    "kurtosis": r"(kurtosis)?beta_\{2\}(\(d,beta\))?|kurtosis",
-    "johnson_type": r"(johnson)?(type|family)|johnson",
-    "pearson_type": r"(pearson)?(type|family)|pearson",
-    **{f"johnson_{name}": name for name in ("gamma", "delta", "xi", "lambda")},
-    "pearson_p_or_m": r"p(or|/|,)m",
-    "pearson_q_or_nu": r"q(or|/|,)nu",
-    "pearson_eta": "eta",
-    "pearson_tau": "tau",
-    "johnson": r"j(ohnson)?|e_\{j\}",
-    "pearson": r"p(earson)?|e_\{p\}",
-    "lognormal2": r"l_\{2\}|e_\{l_\{2\}\}",
-    "lognormal3": r"l_\{3\}|e_\{l_\{3\}\}",
-}
 _PERCENT = re.compile(r",?[(\[]?(?:in)?(?:%|percent)[)\]]?$")
-_CORNER = re.compile(r"(?:diagbox|backslashbox)?(d|n|beta)(?:backslash|setminus|/|)(?:beta|d|n)")
-_PAIR = re.compile(r"\(?(?:d=)?(\d+),(?:beta=)?([\d.]+)\)?")
+_PAIR = re.compile(r"\(?(?:\w+=)?(\d+),(?:\w+=)?([\d.]+)\)?")
 _MAX_HEAD_ROWS = 4
 
 
-class Cell(NamedTuple):
+class TableEntry(NamedTuple):
     keys: dict[str, Text]
     column: str  # empty in a table whose columns are values of a key
     text: str
@@ -53,31 +31,29 @@ class Cell(NamedTuple):
 
 
 class Panel(NamedTuple):
-    cells: list[Cell]
+    cells: list[TableEntry]
     ragged: list[tuple[dict[str, Text], Row, int]]  # keys, a row, and how many heads it is under
     strangers: list[Text]  # heads that the table does not have
 
 
-def keys_of(name: str) -> tuple[str, ...]:
-    return (*TABLES[name].keys, *([ACROSS[name]] if name in ACROSS else []))
-
-
-def panels(name: str, rows: Sequence[Row], given: Mapping[str, Text]) -> list[Panel]:
+def panels(table: Table, rows: Sequence[Row], given: Mapping[str, Text]) -> list[Panel]:
     """`given` holds the keys that the caption sets, for which there need be no column."""
     blank = ("", rows[0][0][1] if rows else Place(1))
     best: list[Panel] = []
     for grid in (rows, list(zip_longest(*rows, fillvalue=blank))):
-        found = [panel for part in _side_by_side(grid) for panel in _stacked(name, part, given)]
+        found = [
+            panel for part in _side_by_side(table, grid) for panel in _stacked(table, part, given)
+        ]
         best = max(best, found, key=lambda each: sum(len(panel.cells) for panel in each))
         if best and not any(panel.strangers for panel in best):
             break
     return best
 
 
-def _side_by_side(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
+def _side_by_side(table: Table, rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
     for row in rows[:_MAX_HEAD_ROWS]:
         starts = [k for k, (text, _) in enumerate(row) if text == row[0][0]]
-        if len(starts) > 1 and row[0][0] in ("d", "alpha"):
+        if len(starts) > 1 and row[0][0] in table.all_keys:
             yield from (
                 [each[a:b] for each in rows if each[a:b]] for a, b in pairwise([*starts, None])
             )
@@ -85,20 +61,20 @@ def _side_by_side(rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
     yield rows
 
 
-def _stacked(name: str, rows: Sequence[Row], given: Mapping[str, Text]) -> Iterator[Panel]:
-    rows = _with_keys_named(rows)
-    roles = [_roles(name, row, rows[k - 1] if k else (), given) for k, row in enumerate(rows)]
+def _stacked(table: Table, rows: Sequence[Row], given: Mapping[str, Text]) -> Iterator[Panel]:
+    rows = _with_keys_named(table, rows)
+    roles = [_roles(table, row, rows[k - 1] if k else (), given) for k, row in enumerate(rows)]
     tops = [k for k, each in enumerate(roles) if each]
     for top, end in pairwise([*tops, len(rows)]) if tops and tops[0] < _MAX_HEAD_ROWS else ():
         in_percent = top > 0 and any(_PERCENT.search(text) for text, _ in rows[top - 1])
-        yield _panel(name, rows[top:end], roles[top], in_percent, given)
+        yield _panel(table, rows[top:end], roles[top], in_percent, given)
 
 
-def _with_keys_named(rows: Sequence[Row]) -> Sequence[Row]:
-    """A column of pairs (d, beta) becomes two, and one of entries such as n=20 gets its head."""
+def _with_keys_named(table: Table, rows: Sequence[Row]) -> Sequence[Row]:
+    """A column of pairs becomes two keys, and one of entries such as n=20 gets its head."""
     for column, (last, _) in enumerate(rows[-1][:2] if rows else ()):
         if _PAIR.fullmatch(last) or (column == 0 and "=" in last):
-            heads = ("d", "beta") if "," in last else (last.partition("=")[0],)
+            heads = table.all_keys[:2] if "," in last else (last.partition("=")[0],)
             return [
                 [*row[:column], *_apart(row[column], heads), *row[column + 1 :]]
                 if row[column + 1 :]
@@ -115,18 +91,20 @@ def _apart(cell: Text, heads: Sequence[str]) -> list[Text]:
     return [(part, place) for part in parts]
 
 
-def _named(head: str, names: Sequence[str]) -> str:
+def _named(table: Table, head: str, names: Sequence[str]) -> str:
     head = _PERCENT.sub("", head.lower())
-    head = corner[1] if (corner := _CORNER.fullmatch(head)) else head
-    return next((name for name in names if re.fullmatch(_HEADS[name], head)), "")
+    key = "|".join(table.all_keys)
+    corner = rf"(?:diagbox|backslashbox)?({key})(?:backslash|setminus|/|)(?:{key})"
+    head = match[1] if (match := re.fullmatch(corner, head)) else head
+    return next((name for name in names if re.fullmatch(table.heads[name], head)), "")
 
 
-def _roles(name: str, row: Row, above: Row, given: Mapping[str, Text]) -> list[str]:
+def _roles(table: Table, row: Row, above: Row, given: Mapping[str, Text]) -> list[str]:
     """What each head names, if this is a row of heads; a value of a key has that key and "="."""
-    keys, columns = keys_of(name), TABLES[name].columns
+    keys, columns = table.all_keys, table.names
     over = [text for text, _ in above]
     heads = [text or "".join(over[k : k + 1]) for k, (text, _) in enumerate(row)]
-    roles = [_named(head, (*keys, *columns)) for head in heads]
+    roles = [_named(table, head, (*keys, *columns)) for head in heads]
     if columns:
         is_complete = all(key in roles or key in given for key in keys) and set(roles) & set(
             columns
@@ -141,7 +119,9 @@ def _roles(name: str, row: Row, above: Row, given: Mapping[str, Text]) -> list[s
     if not values or not any(roles):
         return []
     titles = [*over[values[0] :], *(heads[k].rpartition("=")[0] for k in values)]
-    said = {_named(title, keys) for title in titles if title and not any(map(str.isdigit, title))}
+    said = {
+        _named(table, title, keys) for title in titles if title and not any(map(str.isdigit, title))
+    }
     # The key across the top is the one without a column, or the last head before its values.
     free = [key for key in keys if key not in roles] or [roles[values[0] - 1]]
     free = [key for key in free if key in said or key not in given] or free
@@ -153,16 +133,20 @@ def _roles(name: str, row: Row, above: Row, given: Mapping[str, Text]) -> list[s
 
 
 def _panel(
-    name: str, rows: Sequence[Row], roles: list[str], all_percent: bool, given: Mapping[str, Text]
+    table: Table,
+    rows: Sequence[Row],
+    roles: list[str],
+    all_percent: bool,
+    given: Mapping[str, Text],
 ) -> Panel:
     panel = Panel([], [], [])
-    keys = {key: given[key] for key in keys_of(name) if key in given}
+    keys = {key: given[key] for key in table.all_keys if key in given}
     heads = rows[0]
     for row in rows[1:]:
         if not any(re.match(r"(?:\w+=)?[-.\d]", text) for text, _ in row):
             continue  # a remark, or a title of the next panel
         for role, (text, place) in zip(roles, row, strict=False):
-            if role in keys_of(name):  # a blank key repeats the one above it
+            if role in table.all_keys:  # a blank key repeats the one above it
                 keys[role] = text.removeprefix(f"{role}=") or keys.get(role, ("",))[0], place
         if len(row) != len(roles):
             if any(text for text, _ in row[1:]):
@@ -172,9 +156,9 @@ def _panel(
             in_percent = all_percent or (not role.endswith("=") and bool(_PERCENT.search(head[0])))
             if role.endswith("="):
                 across = {role[:-1]: (head[0].rpartition("=")[2], head[1])}
-                panel.cells.append(Cell(keys | across, "", text, place, in_percent))
-            elif role in TABLES[name].columns:
-                panel.cells.append(Cell(dict(keys), role, text, place, in_percent))
+                panel.cells.append(TableEntry(keys | across, "", text, place, in_percent))
+            elif role in table.names:
+                panel.cells.append(TableEntry(dict(keys), role, text, place, in_percent))
             elif not role and re.search(r"\d", text) and head not in panel.strangers:
                 panel.strangers.append(head)
     return panel

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from bhep_reproduce.audit.ebner_henze.figures.mentions import mentions_in, settings_in, wording
-from bhep_reproduce.audit.ebner_henze.published import VERSION
-from bhep_reproduce.audit.ebner_henze.reading import Reading
+from bhep_reproduce.audit.engine.baseline import VERSION
+from bhep_reproduce.audit.engine.reading import Reading
 
 
 def recorded(reading: Reading) -> dict[str, Any]:
@@ -18,8 +17,11 @@ def recorded(reading: Reading) -> dict[str, Any]:
             spans = (figure.tokens, figure.settings)
             counted = ([k for k, at in enumerate(offsets) if at in span] for span in spans)
             figures[figure.item.id] += [*figure.digests, *counted]
-    telling = (each for each in reading.sentences if mentions_in(each) or settings_in(each.text))
-    sentences = {wording(sentence.text) for sentence in telling}
+    words = reading.paper.vocabulary
+    telling = (
+        s for s in reading.sentences if words.mentions_in(s) or any(words.settings_in(s.text))
+    )
+    sentences = {words.wording(sentence.text) for sentence in telling}
     return {
         "version": VERSION,
         "statements": [

@@ -1,42 +1,40 @@
-"""The figures in the seven tables, and a finding wherever a table is not as it should be."""
+"""The figures in the published tables, and a finding wherever a table is not as it should be."""
 
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
-from bhep_reproduce.audit.ebner_henze.figures.figure import Figure
-from bhep_reproduce.audit.ebner_henze.figures.locating import (
+from bhep_reproduce.audit.engine.figures.figure import Figure
+from bhep_reproduce.audit.engine.figures.locating import (
     Candidate,
     address,
+    candidates_in,
     key_form,
     published_cells,
-    tables_by_name,
 )
-from bhep_reproduce.audit.ebner_henze.figures.mentions import settings_in
-from bhep_reproduce.audit.ebner_henze.figures.panels import ACROSS, NUMBER, Cell, Row
+from bhep_reproduce.audit.engine.figures.panels import NUMBER, Row, TableEntry
+from bhep_reproduce.audit.engine.paper import Paper, Table
 from bhep_reproduce.audit.findings import MISSING, Finding
 from bhep_reproduce.audit.latex.document import Tabular
 from bhep_reproduce.audit.latex.plain import as_share
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.compare.verdict import Verdict
-from bhep_reproduce.paper.design import FOUR_MOMENT_METHODS
 from bhep_reproduce.paper.item import Item
-from bhep_reproduce.paper.tables import TABLES, row_items
 
 _IN_PERCENT = re.compile(
-    r"\b100 ?\*? ?[RE]_\{\w+\}(?:\^\{\(M\)\})?(?:\(d,beta\))?"
+    r"\b100 ?\*? ?[A-Z]_\{\w+\}(?:\^\{\(\w\)\})?(?:\([a-z,]+\))?"
     r"|(?<![\d ]) ?\b(?:per ?cent(?:ages?)?)\b|(?:\bin |\()%|(?:\*|times|multiplied by) ?100\b"
 )
-_SHARES = ("tail_errors", "max_tail_errors", "finite_005")  # the tables that may be in percent
 _NEW_TABLE: tuple[Verdict, str] = "changed", "the table is new, and may hold other quantities"
 
 
-def read_tables(tabulars: Sequence[Tabular]) -> list[Figure | Finding]:
+def read_tables(tabulars: Sequence[Tabular], paper: Paper) -> list[Figure | Finding]:
     results: list[Figure | Finding] = []
-    by_name = tables_by_name(tabulars)
-    for name, candidates in by_name.items():
-        results += _Reader(name, candidates).read(results[-1].place if results else Place(1))
-    taken = {each.table.span for candidates in by_name.values() for each in candidates}
+    found = candidates_in(tabulars, paper)
+    for layout, candidates in found.items():
+        after = results[-1].place if results else Place(1)
+        results += _Reader(layout, candidates, paper).read(after)
+    taken = {each.tabular.span for candidates in found.values() for each in candidates}
     for table in tabulars:
         count = sum(bool(re.search(r"\d", text)) for row in table.rows for text, _ in row)
         if count and table.span not in taken:
@@ -51,11 +49,11 @@ def _joined(row: Row) -> str:
 
 
 class _Reader:
-    def __init__(self, name: str, candidates: Sequence[Candidate]) -> None:
-        self.name, self.candidates = name, candidates
-        self.layout, self.published = TABLES[name], published_cells(name)
+    def __init__(self, layout: Table, candidates: Sequence[Candidate], paper: Paper) -> None:
+        self.layout, self.name, self.candidates = layout, layout.name, candidates
+        self.published, self.words = published_cells(layout), paper.vocabulary
         cells = (cell for each in candidates if each.is_certain for cell in each.cells)
-        self.found = {address(name, cell): cell for cell in cells}
+        self.found = {address(layout, cell): cell for cell in cells}
         self.excused: set[Hashable] = set()  # rows and columns that have a finding already
 
     def problem(
@@ -70,7 +68,7 @@ class _Reader:
     def label(self, line: Sequence[str]) -> str:
         """Of a column, or of a row, with its keys as the paper prints them."""
         if isinstance(line, str):
-            return f"{ACROSS[self.name]}={line}" if self.name in ACROSS else line
+            return f"{self.layout.across}={line}" if self.layout.across else line
         rows = (row[: len(line)] for row in self.layout.rows)
         keys = next((row for row in rows if tuple(map(key_form, row)) == line), line)
         return ",".join(map("=".join, zip(self.layout.keys, keys, strict=False)))
@@ -80,7 +78,7 @@ class _Reader:
         mistyped, methods = set(self.excused), set()
         for each in self.candidates:
             yield from self.read_heads(each)
-            cells = [c for c in each.cells if mistyped.isdisjoint(address(self.name, c))]
+            cells = [c for c in each.cells if mistyped.isdisjoint(address(self.layout, c))]
             yield from self.repeated_rows(cells)
             for entry in self.read_cells(each, cells):
                 methods |= {entry.item.at.method} if isinstance(entry, Figure) else set()
@@ -89,13 +87,12 @@ class _Reader:
             yield self.missing("", after)
         elif self.found:
             yield from self.absent()
-        if self.name == "finite_005" and len(methods) == 1:
-            (method,) = set(FOUR_MOMENT_METHODS) - methods
-            yield self.missing(method, self.candidates[0].table.place)
+        for method in sorted(set(self.layout.methods) - methods) if methods else ():
+            yield self.missing(method, self.candidates[0].tabular.place)
 
     def read_heads(self, candidate: Candidate) -> Iterator[Finding]:
-        layout, table = self.layout, candidate.table
-        expected = ", ".join([*layout.keys, *map(self.label, layout.columns or layout.header)])
+        layout, table = self.layout, candidate.tabular
+        expected = ", ".join([*layout.keys, *map(self.label, layout.columns)])
         if not candidate.panels:
             top = [row for row in table.rows[:4] if not NUMBER.fullmatch(row[0][0])]
             place, printed = top[-1][0][1] if top else table.place, " / ".join(map(_joined, top))
@@ -116,8 +113,7 @@ class _Reader:
 
     def mistyped_keys(self) -> Iterator[Finding]:
         """A new row or column with the cells of a missing one is one finding, not one for each."""
-        keys = (self.layout.keys[0], *([ACROSS[self.name]] if self.name in ACROSS else []))
-        for axis, key in enumerate(keys):
+        for axis, key in enumerate(filter(None, (self.layout.keys[0], self.layout.across))):
             ours: dict[Sequence[str], dict[Hashable, str]] = defaultdict(dict)
             theirs: dict[Sequence[str], dict[Hashable, str]] = defaultdict(dict)
             for at, text in self.published.items():
@@ -135,9 +131,11 @@ class _Reader:
                     reason = f"the cells are those of the missing {kind}, but the keys are not"
                     yield self.problem(id, places[line], "differs", self.label(line), id, reason)
 
-    def repeated_rows(self, cells: Sequence[Cell]) -> Iterator[Finding]:
-        counts = Counter(address(self.name, cell) for cell in cells)
-        places = {at[0]: cell.place for cell in cells if counts[at := address(self.name, cell)] > 1}
+    def repeated_rows(self, cells: Sequence[TableEntry]) -> Iterator[Finding]:
+        counts = Counter(address(self.layout, cell) for cell in cells)
+        places = {
+            at[0]: cell.place for cell in cells if counts[at := address(self.layout, cell)] > 1
+        }
         for row, place in places.items():
             id = self.label(row)
             yield self.problem(id, place, "differs", id, "", "this row is printed twice")
@@ -150,16 +148,19 @@ class _Reader:
             if cell := self.found.get((row, column)):
                 place = cell.place
             elif row not in self.excused and column not in self.excused:
-                lines = [*[row] * (column in columns), *[column] * (row in rows)] or [row]
+                crossed = (row, column in columns), (column, row in rows)
+                lines = [line for line, is_there in crossed if is_there] or [row]
                 places[",".join(map(self.label, lines))] = place
         yield from (self.missing(id, place) for id, place in places.items())
 
-    def read_cells(self, candidate: Candidate, cells: Sequence[Cell]) -> Iterator[Figure | Finding]:
-        caption = candidate.table.caption
-        scales = list(_IN_PERCENT.finditer(caption.text)) if self.name in _SHARES else []
+    def read_cells(
+        self, candidate: Candidate, cells: Sequence[TableEntry]
+    ) -> Iterator[Figure | Finding]:
+        caption = candidate.tabular.caption
+        scales = list(_IN_PERCENT.finditer(caption.text)) if self.layout.has_shares else []
         in_percent, votes = bool(scales), Counter(map(self.looks_like_percent, cells))
         if 2 * votes[not in_percent] > len(cells) and not any(cell.in_percent for cell in cells):
-            place = caption.place(scales[0].end() - 1) if scales else candidate.table.place
+            place = caption.place(scales[0].end() - 1) if scales else candidate.tabular.place
             printed, computed = ("in percent", "not in percent")[:: 1 if in_percent else -1]
             reason = f"by the caption the entries are {printed}, but their values are {computed}"
             yield self.problem("caption", place, "differs", printed, computed, reason)
@@ -170,10 +171,10 @@ class _Reader:
             for key in cell.keys
             if cell.keys[key] == candidate.given.get(key)
         }
-        used |= {"alpha"} if self.name == "finite_005" else set()
+        used |= set(self.layout.caption_keys)
         spans = (
             [s.span() for s in scales],
-            [s.span for s in settings_in(caption.text) if s.key in used],
+            [s.span for s in self.words.settings_in(caption.text) if s.key in used],
         )
         read = [frozenset(k for span in each for k in caption.offsets(*span)) for each in spans]
         doubt = None if candidate.is_certain else _NEW_TABLE
@@ -181,35 +182,26 @@ class _Reader:
             try:
                 items = self.items(cell, candidate, in_percent or cell.in_percent)
             except ValueError as error:
-                id = ",".join(map(self.label, address(self.name, cell)))
+                id = ",".join(map(self.label, address(self.layout, cell)))
                 yield self.problem(id, cell.place, "unreadable", cell.text, "", str(error))
                 continue
             for item in items:
                 yield Figure(item, "tables", cell.place, read[0], read[1], doubt=doubt)
                 read = [frozenset(), frozenset()]  # the caption goes with the first figure
 
-    def looks_like_percent(self, cell: Cell) -> bool | None:
+    def looks_like_percent(self, cell: TableEntry) -> bool | None:
         """True if the cell is about 100 times the published one, and False if about the same."""
-        texts = cell.text, self.published.get(address(self.name, cell), "")
+        texts = cell.text, self.published.get(address(self.layout, cell), "")
         try:
             ratio = float(texts[0].partition("/")[0]) / float(texts[1].partition("/")[0])
         except (ValueError, ZeroDivisionError):
             return None
-        return {"1": False, "1e+02": True}.get(f"{ratio:.1g}") if self.name in _SHARES else None
+        return {"1": False, "1e+02": True}.get(f"{ratio:.1g}") if self.layout.has_shares else None
 
-    def items(self, cell: Cell, candidate: Candidate, in_percent: bool) -> Sequence[Item]:
-        columns, given = self.layout.columns, {k: text for k, (text, _) in candidate.given.items()}
-        keys = [as_share(cell.keys[key][0]) for key in self.layout.keys]
+    def items(self, cell: TableEntry, candidate: Candidate, in_percent: bool) -> Sequence[Item]:
+        keys = {key: as_share(cell.keys[key][0]) for key in self.layout.keys}
         texts = cell.text.replace("%)", ")").split("/")
-        if in_percent and self.name in _SHARES:
+        if in_percent and self.layout.has_shares:
             texts = [text.removesuffix("%") + "%" for text in texts]
-        if columns:
-            row = [*keys, *["/".join(texts)] * len(columns)]
-            return [row_items(self.name, row)[columns.index(cell.column)]]
-        method = given.get("method") if self.name == "finite_005" else None
-        is_alone = len(texts) == 1 and method in FOUR_MOMENT_METHODS
-        if re.search(r"Pearson ?/ ?Johnson", candidate.table.caption.text):
-            texts.reverse()
-        row, head = [*keys, "/".join(texts * (1 + is_alone))], cell.keys[ACROSS[self.name]][0]
-        items = row_items(self.name, row, [head], given.get("alpha"))
-        return [item for item in items if not is_alone or item.at.method == method]
+        column = cell.column or cell.keys[self.layout.across][0]
+        return self.layout.items(keys, column, "/".join(texts), candidate.tabular.caption.text)

@@ -1,11 +1,12 @@
 """The verdict on any statement about quantities that we can compute, expected or not."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 from bhep_reproduce.audit.algebra.evaluation import evaluate
 from bhep_reproduce.audit.algebra.grammar import parse
@@ -31,27 +32,21 @@ from bhep_reproduce.audit.algebra.tree import (
     unknowns,
 )
 from bhep_reproduce.audit.algebra.vectors import coefficients
-from bhep_reproduce.audit.ebner_henze.expected.computed import quantities
-from bhep_reproduce.audit.ebner_henze.expected.cumulants import (
-    cancelling_powers,
-    compare_quantities,
-    in_closed_form,
-    in_cumulants,
-)
-from bhep_reproduce.audit.ebner_henze.expected.symbols import NOTATION
-from bhep_reproduce.audit.ebner_henze.formulas.conditions import (
+from bhep_reproduce.audit.engine.formulas.conditions import (
     LIMIT,
     RANGE,
     Conditions,
     Readings,
     limit_in,
 )
-from bhep_reproduce.audit.ebner_henze.formulas.outcome import (
+from bhep_reproduce.audit.engine.formulas.expected import (
     FAILURE_STEPS,
     MAX_SIDES,
-    Outcome,
+    Decision,
+    compare_quantities,
     decimal_in,
 )
+from bhep_reproduce.audit.engine.paper import Paper
 from bhep_reproduce.audit.findings import Mathematics
 from bhep_reproduce.audit.latex.math_tokens import Tokens, closing, compact
 from bhep_reproduce.audit.latex.statements import side_ranges
@@ -59,9 +54,7 @@ from bhep_reproduce.audit.latex.symbols import names_in
 from bhep_reproduce.audit.limits import Unreadable
 from bhep_reproduce.compare.printed_numbers import PrintedNumber
 from bhep_reproduce.compare.verdict import PASSING, Verdict, agrees_if
-from bhep_reproduce.paper.design import Case
 
-_PARAMETERS = ("d", r"\beta")
 _ORDERS = (2, 3, 4, 1)  # tried for a symbolic r
 _NUMERICAL_ERROR = 1e-10  # of a tail probability, a quantile or an eigenvalue
 _SHOWN = Fraction(1, 1000)  # how near to a limit the values are shown
@@ -71,11 +64,13 @@ _LIMIT_STEPS = 100_000
 _MAX_DIFFERENCE = 200  # characters
 
 
-def decide(tokens: Tokens, scope: Scope, readings: Readings, cases: set[Case]) -> Outcome:
-    """The verdict is "changed" if it stays open. `cases` collects the pairs (d, beta) used."""
+def decide(
+    tokens: Tokens, scope: Scope, readings: Readings, paper: Paper, numerical: Mapping[Any, Any]
+) -> Decision:
+    """The verdict is "changed" if it stays open."""
     outcomes = []
     for conditions in dict.fromkeys((*readings.likely, *readings.others)):
-        outcome = _Decider(tokens, scope, conditions, cases).chain()
+        outcome = _Decider(tokens, scope, conditions, paper, numerical).chain()
         if outcome.verdict in PASSING and conditions in readings.likely:
             return outcome
         outcomes.append(outcome)
@@ -90,13 +85,19 @@ def decide(tokens: Tokens, scope: Scope, readings: Readings, cases: set[Case]) -
 
 class _Decider:
     def __init__(
-        self, tokens: Tokens, scope: Scope, conditions: Conditions, cases: set[Case]
+        self,
+        tokens: Tokens,
+        scope: Scope,
+        conditions: Conditions,
+        paper: Paper,
+        numerical: Mapping[Any, Any],
     ) -> None:
-        self.tokens, self.scope, self.cases = tokens, scope, cases
+        self.tokens, self.scope, self.paper, self.numerical = tokens, scope, paper, numerical
+        self.theory, self.notation = paper.theory(), paper.theory().scope.notation
         self.given = dict(conditions)
         self.settings = {k: v for k, v in conditions if k not in (LIMIT, RANGE)}
 
-    def chain(self) -> Outcome:
+    def chain(self) -> Decision:
         """Each relation in turn. One that fails decides, and else one that stays open."""
         tokens, ranges = self.tokens, side_ranges(self.tokens)
         if not 1 < len(ranges) <= MAX_SIDES:
@@ -120,12 +121,15 @@ class _Decider:
 
     def outcome(
         self, verdict: Verdict, reason: str, computed: str = "", steps: int = 0, **evidence: str
-    ) -> Outcome:
+    ) -> Decision:
         settings = ", ".join(f"{k} = {compact(v)}" for k, v in self.settings.items())
-        reason += f", for {settings}".replace("\\", "") * bool(settings and verdict != "changed")
-        return Outcome(verdict, reason, Mathematics(self.tokens, None, **evidence), steps, computed)
+        if settings and verdict != "changed":
+            reason += f", for {settings}".replace("\\", "")
+        return Decision(
+            verdict, reason, Mathematics(self.tokens, None, **evidence), steps, computed
+        )
 
-    def link(self, left: Tokens, relation: str, right: Tokens) -> Outcome:
+    def link(self, left: Tokens, relation: str, right: Tokens) -> Decision:
         limit = self.given.get(LIMIT)
         if relation in ("=", r"\approx") and (right[:1] == (r"\lim",) or decimal_in(left)):
             left, right = right, left
@@ -153,7 +157,7 @@ class _Decider:
     def tree(self, side: Tokens, but: str = "") -> Node:
         """In cumulants, with the values that the conditions give."""
         values = {symbol(k): self.free_tree(v) for k, v in self.settings.items() if k != but}
-        return in_cumulants(self.free_tree(side)).replaced(values)
+        return self.theory.in_quantities(self.free_tree(side)).replaced(values)
 
     def free_tree(self, side: Tokens) -> Node:
         return interpret(parse(side, self.scope.notation), self.scope)
@@ -161,19 +165,19 @@ class _Decider:
     def value(self, side: Tokens) -> tuple[Fraction, float] | None:
         """With a bound on its error; None if it is no one number."""
         with suppress(Unreadable):
-            tree = in_closed_form(self.tree(side))
-            if unknowns(tree) <= {*_PARAMETERS, "r"}:
-                return None if unknowns(tree) else (precise_value(tree, NOTATION), 0)
+            tree = self.theory.in_closed_form(self.tree(side))
+            if unknowns(tree) <= {*self.paper.parameters, "r"}:
+                return None if unknowns(tree) else (precise_value(tree, self.notation), 0)
         with suppress(Unreadable):
-            values = quantities(self.cases)
+            values = dict(self.numerical)
             for name, given in self.settings.items():
-                values[name] = float(evaluate(parse(given, NOTATION), {}, self.scope))
+                values[name] = float(evaluate(parse(given, self.notation), {}, self.scope))
             value = evaluate(parse(side, self.scope.notation), values, self.scope)
             if value.ndim == 0 and abs(value) < float("inf"):
                 return Fraction(float(value)), _NUMERICAL_ERROR
         return None
 
-    def digits(self, printed: PrintedNumber, value: Fraction, error: float) -> Outcome:
+    def digits(self, printed: PrintedNumber, value: Fraction, error: float) -> Decision:
         verdict, reason = printed.compare(value)
         low, high = printed.interval
         if error and min(abs(value - low), abs(value - high)) < error:
@@ -181,34 +185,41 @@ class _Decider:
         source = "the complete spectrum and the fits" if error else "the exact cumulants"
         return self.outcome(verdict, f"ours, from {source}, {reason}", printed.show(value))
 
-    def equation(self, left: Tokens, right: Tokens) -> Outcome:
+    def equation(self, left: Tokens, right: Tokens) -> Decision:
         trees = self.tree(right), self.tree(left)
-        if (comparison := compare_quantities(*trees)).witness is None:
+        if (comparison := compare_quantities(*trees, self.theory)).witness is None:
             return self.outcome("proved", "an exact identity", steps=comparison.steps)
         orders = _ORDERS if "r" in unknowns(add(*trees)) else (0,)
         for order in orders:
-            closed = [in_closed_form(tree.replaced({symbol("r"): number(order)})) for tree in trees]
+            closed = [
+                self.theory.in_closed_form(tree.replaced({symbol("r"): number(order)}))
+                for tree in trees
+            ]
             self.require_claim(closed[0], closed[1], right)
-            if witness := compare_quantities(*closed).witness:
-                gap = factored_difference(closed[0], closed[1], NOTATION) or ""
+            if witness := compare_quantities(closed[0], closed[1], self.theory).witness:
+                gap = factored_difference(closed[0], closed[1], self.notation) or ""
                 return self.outcome(
                     "differs",
-                    "the two sides are not the same" + f" at r = {order}" * bool(order),
+                    "the two sides are not the same" + (f" at r = {order}" if order else ""),
                     steps=comparison.steps,
                     values=str(witness),
                     difference=gap if unknowns(add(*closed)) and len(gap) < _MAX_DIFFERENCE else "",
                 )
         raise Unreadable("it holds at each order tried, but no proof was found")
 
+    def require_values(self, free: set[str]) -> None:
+        if strangers := sorted(free - set(self.paper.parameters)):
+            raise Unreadable(f"we have no value for {strangers[0]} in it".replace("'", ""))
+
     def require_claim(self, first: Node, second: Node, side: Tokens, given: str = "") -> None:
         """Raise unless a point at which the sides differ refutes the statement as it is meant."""
         free = unknowns(first) | unknowns(second)
-        _require_values(
+        self.require_values(
             free - {"q"} if {"C", r"\Delta", r"\mathcal{G}"} & set(self.tokens) else free
         )
-        if free and names_in(self.tokens) <= {*_PARAMETERS, "r", "e", r"\pi"}:
+        if free and names_in(self.tokens) <= {*self.paper.parameters, "r", "e", r"\pi"}:
             raise Unreadable("it may be a condition rather than a claim")
-        if free and set(_PARAMETERS) & set(self.given.get(RANGE, ())):
+        if free and set(self.paper.parameters) & set(self.given.get(RANGE, ())):
             raise Unreadable("it does not hold for all d and beta, and may not be meant to")
         if len(side) > 1 and _ROUNDED.search(" ".join(side)):
             raise Unreadable("it is not exact, but its coefficients may be rounded")
@@ -216,7 +227,7 @@ class _Decider:
             names = " and ".join(sorted(unsaid)).replace("\\", "")
             raise Unreadable(f"the text does not say for which {names} it is meant")
 
-    def inequality(self, larger: Tokens, smaller: Tokens, strict: bool) -> Outcome:
+    def inequality(self, larger: Tokens, smaller: Tokens, strict: bool) -> Decision:
         first, second = (self.value(side) or _share(side) for side in (larger, smaller))
         if (
             first
@@ -228,33 +239,40 @@ class _Decider:
                 agrees_if(first[0] > second[0]), "by the values of both sides", shown
             )
         trees = self.tree(larger), self.tree(smaller)
-        _require_values(unknowns(in_closed_form(add(*trees))))  # or their ranges would prove it
-        forms: tuple[Callable[[Node], Node], ...] = in_cumulants, in_closed_form
+        self.require_values(
+            unknowns(self.theory.in_closed_form(add(*trees)))
+        )  # or their ranges would prove it
+        forms: tuple[Callable[[Node], Node], ...] = (
+            self.theory.in_quantities,
+            self.theory.in_closed_form,
+        )
         for form in forms:
             a, b = map(form, trees)
-            Point(0, 15, NOTATION).value(add(a, b))  # which refuses exponent towers
-            if is_larger(a, b, NOTATION):
+            Point(0, 15, self.notation).value(add(a, b))  # which refuses exponent towers
+            if is_larger(a, b, self.notation):
                 return self.outcome(
                     "proved", "the difference of the sides is a sum of positive terms"
                 )
-        if witness := where_smaller(a, b, NOTATION):
+        if witness := where_smaller(a, b, self.notation):
             self.require_claim(a, b, ())
             values = f"at {witness.point}: {witness.printed} against {witness.derived}"
             return self.outcome("differs", "the inequality fails", values=values)
-        if compare_quantities(*trees).witness is None:
+        if compare_quantities(*trees, self.theory).witness is None:
             return self.outcome("differs" if strict else "proved", "the two sides are equal")
         raise Unreadable("it holds at each point tried, but no proof was found")
 
-    def limit(self, left: Tokens, relation: str, right: Tokens, end: Tokens | None) -> Outcome:
+    def limit(self, left: Tokens, relation: str, right: Tokens, end: Tokens | None) -> Decision:
         if end is None:
             raise Unreadable("it has neither digits that we can compute nor a limit in beta")
         limit = Limit(r"\beta", end == ("0",))
-        ours = in_closed_form(self.tree(left, but=limit.variable))
+        ours = self.theory.in_closed_form(self.tree(left, but=limit.variable))
         if (printed := decimal_in(right, exact=True)) and unknowns(ours) == {limit.variable}:
-            near, nearer = (precise_value(ours.replaced(limit.near(x)), NOTATION) for x in _CLOSE)
+            near, nearer = (
+                precise_value(ours.replaced(limit.near(x)), self.notation) for x in _CLOSE
+            )
             if abs(near - nearer) < printed.unit / 10**6:
                 return self.digits(printed, nearer, 0)
-        theirs = in_closed_form(
+        theirs = self.theory.in_closed_form(
             self.tree(right[:-2] if _has_dots(right) else right, limit.variable)
         )
         scale, bounded = theirs if relation == r"\sim" else ONE, False
@@ -265,11 +283,11 @@ class _Decider:
             theirs, scale = parts[0], mul(parts[1], *remainders[0].args)
             bounded = remainders[0].value == "O"
         gap = add(ours, negative(theirs))
-        _require_values(unknowns(add(gap, scale)))
+        self.require_values(unknowns(add(gap, scale)))
         how = f"by the expansions of both sides as beta -> {'0' if limit.at_zero else 'infinity'}"
-        point = counterexample(gap, scale, limit, NOTATION, bounded)
-        cancelling = cancelling_powers(self.tree(left, limit.variable)) if limit.at_zero else 0
-        if vanishes(gap, scale, limit, NOTATION, bounded, cancelling) == bool(point):
+        point = counterexample(gap, scale, limit, self.notation, bounded)
+        cancelling = self.theory.cancelling(self.tree(left, limit.variable)) if limit.at_zero else 0
+        if vanishes(gap, scale, limit, self.notation, bounded, cancelling) == bool(point):
             raise Unreadable("its expansion and its values near the limit do not settle it")
         if point is None:
             return self.outcome("proved", how, steps=_LIMIT_STEPS)
@@ -283,11 +301,6 @@ class _Decider:
 
 def _has_dots(side: Tokens) -> bool:
     return side[-2:] in (("+", r"\cdots"), ("-", r"\cdots"))
-
-
-def _require_values(free: set[str]) -> None:
-    if strangers := sorted(free - set(_PARAMETERS)):
-        raise Unreadable(f"we have no value for {strangers[0]} in it".replace("'", ""))
 
 
 def _share(side: Tokens) -> tuple[Fraction, float] | None:
