@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from bhep_reproduce.compare import Judgement, judge
 from bhep_reproduce.compare.printed_numbers import case
 from bhep_reproduce.output import plots, report, typesetting
@@ -23,6 +21,7 @@ from bhep_reproduce.paper.design import PARTS, SIMULATED_PARTS, Design
 from bhep_reproduce.paper.item import Item
 from bhep_reproduce.paper.tables import CELLS
 from bhep_reproduce.runner import RunOptions
+from bhep_reproduce.runner.threads import one_thread
 from bhep_reproduce.studies import limit
 from bhep_reproduce.studies.finite_samples import FILE_NAME, run_study, study_json
 from bhep_support.progress import progress
@@ -49,8 +48,7 @@ def reproduce(
     folder, whole = OutputFolder(out), set(parts) == set(PARTS)
     if whole:
         folder.check_readme(report.TITLE)
-    # The order of BLAS's sums, and so the last bit, would depend on its number of threads.
-    with threadpool_limits(1):
+    with one_thread():
         _add_limit_files(folder, design, parts)
         tables = {name: table(design) for name, table in _LIMIT_TABLES.items() if name in parts}
         study = run_study(design, options) if set(parts) & set(SIMULATED_PARTS) else None

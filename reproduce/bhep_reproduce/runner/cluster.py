@@ -11,9 +11,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from bhep_reproduce.runner.chunk import Chunk, Finished, Result
+from bhep_reproduce.runner.threads import one_thread
 from bhep_support.command import print_message
 
 CONNECT_SECONDS = 5
@@ -89,5 +88,5 @@ def _on_worker(index: int, chunk: Chunk, installation: str) -> tuple[int, Result
             "a worker runs other code than this machine: install the same bhep, NumPy, SciPy, "
             "Numba and llvmlite on both, and restart the workers"
         )
-    with threadpool_limits(1):
+    with one_thread():
         return index, chunk.compute()

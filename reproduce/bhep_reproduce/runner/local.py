@@ -8,9 +8,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from threadpoolctl import threadpool_limits
-
 from bhep_reproduce.runner.chunk import Chunk, Finished, Result
+from bhep_reproduce.runner.threads import one_thread
 
 
 def local_results(pending: dict[int, Chunk], workers: int | None) -> Finished:
@@ -20,7 +19,7 @@ def local_results(pending: dict[int, Chunk], workers: int | None) -> Finished:
 
     processes = min(workers or cpu_count(), 2 * cpu_count(), len(pending))
     if processes == 1:
-        with threadpool_limits(1):
+        with one_thread():
             yield from (_numbered(index, chunk) for index, chunk in pending.items())
         return
     calls = (delayed(_numbered)(index, chunk) for index, chunk in pending.items())
