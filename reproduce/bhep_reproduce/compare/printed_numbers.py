@@ -68,7 +68,7 @@ class PrintedNumber:
 
     def show(self, computed: Fraction) -> str:
         """A computed value in this figure's style, with two more digits."""
-        scaled, suffix = computed * self._scale, "%" * self.percent
+        scaled, suffix = computed * self._scale, "%" if self.percent else ""
         places = max(2 - self._exponent, 0)
         if self.scientific or (scaled and abs(scaled) * 10**places < 10):
             digits = min(len(self.digits.as_tuple().digits) + 1, 12) if self.scientific else 2

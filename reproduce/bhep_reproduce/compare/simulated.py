@@ -19,7 +19,7 @@ from bhep_reproduce.compare.two_sample import at_least, at_most, bonferroni, hit
 from bhep_reproduce.compare.verdict import Judgement, agrees_if
 from bhep_reproduce.paper.design import FOUR_MOMENT_METHODS, PAPER, Case
 from bhep_reproduce.paper.item import Item, Parameters
-from bhep_reproduce.studies.finite_samples import Cell, Study
+from bhep_reproduce.studies.finite_samples import SimulatedTest, Study
 from bhep_reproduce.studies.rejections import Rate
 
 FAMILY_LEVEL = 0.01
@@ -61,7 +61,7 @@ def rate_interval(printed: PrintedNumber) -> tuple[Fraction, Fraction]:
 
 def _rejection_rate(item: Item, study: Study) -> Evidence:
     at, n = item.at, whole("n", item.at.n)
-    rates = [study.rate(Cell(n, *case(at), level(at), name)) for name in methods_of(at)]
+    rates = [study.rate(SimulatedTest(n, *case(at), level(at), name)) for name in methods_of(at)]
     interval = rate_interval(printed_number(item.text))
     pvalues = [two_sample.rate_pvalue(rate, *interval, PAPER.replications_at(n)) for rate in rates]
     pvalue = bonferroni(pvalues) if at.method == "both" else max(pvalues)
@@ -74,7 +74,7 @@ def _liberal_from(item: Item, study: Study) -> Evidence:
     """The statement that the rate exceeds the level at every n from the printed one on."""
     at, start = item.at, whole("n", item.text)
     rates = {
-        n: [study.rate(Cell(n, *case(at), level(at), name)) for name in methods_of(at)]
+        n: [study.rate(SimulatedTest(n, *case(at), level(at), name)) for name in methods_of(at)]
         for n in PAPER.sizes
     }
     pvalues = [
@@ -106,7 +106,9 @@ def _sides(at: Parameters, study: Study) -> dict[Case, _Side]:
     least, most = hit_range(low, high, size)
 
     def side(pair: Case) -> _Side:
-        rates = [study.rate(Cell(n, *pair, level(at), name)) for name in FOUR_MOMENT_METHODS]
+        rates = [
+            study.rate(SimulatedTest(n, *pair, level(at), name)) for name in FOUR_MOMENT_METHODS
+        ]
         # One test's rejections include the other's, in the paper's simulation as in ours.
         lower, upper = min(rates), max(rates)
         return _Side(
@@ -147,7 +149,8 @@ def _largest_gap(item: Item, study: Study) -> Evidence:
     cells = []
     for n, pair in product(PAPER.sizes, PAPER.grid):
         johnson, pearson = (
-            study.rate(Cell(n, *pair, level(item.at), name)) for name in FOUR_MOMENT_METHODS
+            study.rate(SimulatedTest(n, *pair, level(item.at), name))
+            for name in FOUR_MOMENT_METHODS
         )
         gap = Rate(abs(johnson.hits - pearson.hits), johnson.replications)
         cells.append((gap, PAPER.replications_at(n)))

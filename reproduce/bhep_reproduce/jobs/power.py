@@ -6,7 +6,7 @@ from bhep_reproduce.jobs.settings import Settings
 from bhep_reproduce.output.power import plots, report
 from bhep_reproduce.studies.power.published import read_powers
 from bhep_reproduce.studies.power.study import QUICK_MAX_ROWS, QUICK_REPLICATIONS, PowerStudy
-from bhep_reproduce.studies.power.targets import outcomes, published_outcomes
+from bhep_reproduce.studies.power.targets import judged_figures, published_figures
 
 # With fewer replications in a cell, noise alone would miss the targets.
 _MIN_DECISIVE = 400
@@ -26,7 +26,10 @@ def run(settings: Settings) -> bool:
             f"the power study takes {QUICK_REPLICATIONS} to {_MAX_REPLICATIONS:,} --replications"
         )
     results, description = study.run(), _description(study, settings.quick)
-    found, decisive = outcomes(results), (study.replications or _MIN_DECISIVE) >= _MIN_DECISIVE
+    found, decisive = (
+        judged_figures(results),
+        (study.replications or _MIN_DECISIVE) >= _MIN_DECISIVE,
+    )
 
     for name, records in vars(results).items():
         folder.add_csv(f"{name}.csv", records)
@@ -35,14 +38,14 @@ def run(settings: Settings) -> bool:
     folder.add_plot("level.png", plots.draw_levels, plots.level_data(results.level))
     folder.add_text("README.md", report.page(results, report.summary(found, decisive), description))
     if powers is not None:
-        compared = published_outcomes(results.published_design, powers)
+        compared = published_figures(results.published_design, powers)
         verdicts = report.summary(compared, decisive)
         page = report.published_page(results.published_design, powers, verdicts, description)
         folder.add_text("published.md", page)
         found += compared
     folder.write()
     print(description, report.summary(found, decisive), f"Written to {folder.path}", sep="\n")
-    return not decisive or all(outcome.met for outcome in found)
+    return not decisive or all(figure.met for figure in found)
 
 
 def _description(study: PowerStudy, quick: bool) -> str:

@@ -9,7 +9,7 @@ from bhep_reproduce.output.typesetting import METHOD_NAMES
 from bhep_reproduce.paper.design import METHODS, STUDY_LEVELS, TAIL_LEVELS, Design
 from bhep_reproduce.paper.notation import plain
 from bhep_reproduce.studies import limit
-from bhep_reproduce.studies.finite_samples import Cell, Study
+from bhep_reproduce.studies.finite_samples import SimulatedTest, Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -122,7 +122,7 @@ def level_data(study: Study) -> dict[str, Any]:
     design = study.design
 
     def curve(alpha: float, d: int, beta: float) -> list[list[float]]:
-        rates = [study.rate(Cell(n, d, beta, alpha, "pearson")) for n in design.sizes]
+        rates = [study.rate(SimulatedTest(n, d, beta, alpha, "pearson")) for n in design.sizes]
         return [[rate.value for rate in rates], [rate.standard_error for rate in rates]]
 
     return {

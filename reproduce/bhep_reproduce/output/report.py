@@ -160,21 +160,21 @@ def _attention(judgements: Iterable[Judgement]) -> list[Judgement]:
 
 
 def _section(part: str, judgements: Sequence[Judgement]) -> str:
-    lead = "The figures in the running text, by section.\n\n" * (part == "claims")
+    lead = "The figures in the running text, by section.\n\n" if part == "claims" else ""
     with_how = part == "claims" or any(is_simulated(j.item) for j in judgements)
     body = _comparison(judgements, with_how, part) if judgements else "Nothing to compare.\n"
     return f"### {part}\n\n{lead}{body}"
 
 
 def _comparison(judgements: Sequence[Judgement], with_how: bool, part: str = "") -> str:
-    header = ["Figure", "Printed", "Ours", "Verdict", *["How"] * with_how]
+    header = ["Figure", "Printed", "Ours", "Verdict", *(["How"] if with_how else [])]
     rows = [
         [
             _name(j, part),
             j.printed,
             j.computed,
             j.verdict if j.verdict == "agrees" else f"**{j.verdict}**",
-            *[j.how] * with_how,
+            *([j.how] if with_how else []),
         ]
         for j in judgements
     ]

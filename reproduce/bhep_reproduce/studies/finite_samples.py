@@ -23,7 +23,7 @@ FILE_NAME = "monte_carlo.json"
 _MAX_CHUNKS = 200_000
 
 
-class Cell(NamedTuple):
+class SimulatedTest(NamedTuple):
     """One test, at one sample size."""
 
     n: int
@@ -38,9 +38,9 @@ class Study:
     """The number of rejections in every cell of a design."""
 
     design: Design
-    rejections: Mapping[Cell, int]
+    rejections: Mapping[SimulatedTest, int]
 
-    def rate(self, cell: Cell) -> Rate:
+    def rate(self, cell: SimulatedTest) -> Rate:
         """The rejections of one cell; ValueError if it was not simulated."""
         if cell not in self.rejections:
             raise ValueError(
@@ -95,7 +95,7 @@ def _tests(d: int, betas: tuple[float, ...]) -> dict[str, Any]:
 
 def _study(design: Design, counts: Any) -> Study:
     axes = design.sizes, design.dimensions, design.betas, STUDY_LEVELS, FOUR_MOMENT_METHODS
-    cells = (Cell(*keys) for keys in product(*axes))
+    cells = (SimulatedTest(*keys) for keys in product(*axes))
     return Study(design, dict(zip(cells, np.ravel(counts).tolist(), strict=True)))
 
 
@@ -107,7 +107,7 @@ def study_json(study: Study) -> str:
     head = {"format": FORMAT, "version": VERSION, "design": asdict(design), "columns": names}
     rows = [
         [n, d, beta, design.replications_at(n)]
-        + [study.rejections[Cell(n, d, beta, *test)] for test in tests]
+        + [study.rejections[SimulatedTest(n, d, beta, *test)] for test in tests]
         for n, (d, beta) in product(design.sizes, design.grid)
     ]
     fields = "".join(f'  "{name}": {json.dumps(value)},\n' for name, value in head.items())

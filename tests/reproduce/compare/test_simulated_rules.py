@@ -14,7 +14,7 @@ from bhep_reproduce.compare.simulated import MIN_TESTS, TESTS
 from bhep_reproduce.paper.claims import CLAIMS
 from bhep_reproduce.paper.design import PAPER, STUDY_LEVELS, Design
 from bhep_reproduce.paper.tables import CELLS
-from bhep_reproduce.studies.finite_samples import Cell, Study, published_study
+from bhep_reproduce.studies.finite_samples import SimulatedTest, Study, published_study
 from bhep_reproduce.studies.rejections import Rate
 
 ITEMS = {item.id: item for item in (*CELLS, *CLAIMS) if is_simulated(item)}
@@ -116,7 +116,9 @@ def imitation(rng, replications):
     """A study drawn from the published rates, with one test's rejections inside the other's."""
     design, truth, rejections = Design(replications=replications), published_study(), {}
     for n, case, alpha in product(PAPER.sizes, PAPER.grid, STUDY_LEVELS):
-        cells = sorted((Cell(n, *case, alpha, m) for m in ("johnson", "pearson")), key=truth.rate)
+        cells = sorted(
+            (SimulatedTest(n, *case, alpha, m) for m in ("johnson", "pearson")), key=truth.rate
+        )
         low, high = (truth.rate(cell).value for cell in cells)
         counts = rng.multinomial(design.replications_at(n), [low, high - low, 1 - high])
         rejections.update(zip(cells, np.cumsum(counts).tolist(), strict=False))
@@ -128,7 +130,9 @@ def summaries(study):
     for level, low, high in ("005", 0.04, 0.06), ("001", 0.005, 0.015):
         alpha = float(ITEMS[f"finite_sample/gap_{level}"].at.alpha)
         rates = {
-            (n, case): [study.rate(Cell(n, *case, alpha, m)).value for m in ("johnson", "pearson")]
+            (n, case): [
+                study.rate(SimulatedTest(n, *case, alpha, m)).value for m in ("johnson", "pearson")
+            ]
             for n, case in product(PAPER.sizes, PAPER.grid)
         }
         outside = frozenset(

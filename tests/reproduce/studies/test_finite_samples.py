@@ -12,7 +12,7 @@ from bhep_reproduce.runner import RunOptions, split
 from bhep_reproduce.studies import limit
 from bhep_reproduce.studies.finite_samples import (
     FILE_NAME,
-    Cell,
+    SimulatedTest,
     published_study,
     read_study,
     run_study,
@@ -43,7 +43,7 @@ def test_the_counts_are_those_of_the_papers_recipe():
             for method in "johnson", "pearson":
                 pvalues = bhep.null_distribution(d, beta, method=method).sf(values)
                 for alpha in 0.05, 0.01:
-                    assert study.rejections[Cell(n, d, beta, alpha, method)] == sum(
+                    assert study.rejections[SimulatedTest(n, d, beta, alpha, method)] == sum(
                         pvalues <= alpha
                     )
 

@@ -1,13 +1,20 @@
+import runpy
+import sys
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 from bhep._inference.check.null_moments import ordered_moments
+from bhep._inference.check.ordered_polynomials import POLYNOMIALS
+from bhep._inference.check.tuned_weights import WEIGHTS
 from bhep._internal.check import weights_for
-from bhep_reproduce.studies.power.cells import JUDGING
+from bhep_reproduce.studies import generated
+from bhep_reproduce.studies.tuning import __main__ as tuning
+from bhep_reproduce.studies.tuning import ordered_moments as ordered_study
 from bhep_reproduce.studies.tuning.alternatives import ALTERNATIVES
 from bhep_reproduce.studies.tuning.candidates import REQUIRED, candidates
-from bhep_reproduce.studies.tuning.cells import Cell, Simulated
+from bhep_reproduce.studies.tuning.cells import Simulated, TuningCell
 from bhep_reproduce.studies.tuning.ordered_moments import STATISTICS, simulated_moments
 from bhep_reproduce.studies.tuning.weights import Powers, best_weights
 
@@ -17,8 +24,21 @@ def test_the_parts_are_candidates_and_include_those_that_the_report_needs(d):
     assert set(REQUIRED) & set(candidates(d)) <= set(weights_for(d)) <= set(candidates(d))
 
 
-def test_no_departure_both_tunes_and_judges():
-    assert not {each.draw for each in ALTERNATIVES.values()} & {each.draw for each in JUDGING}
+def test_the_weights_and_moments_in_use_are_as_their_commands_write_them():
+    weights = {
+        d: {part: row[k] for part, row in WEIGHTS.items()} for k, d in enumerate(tuning.SHAPES)
+    }
+    for study, values in (tuning, weights), (ordered_study, POLYNOMIALS):
+        assert (generated.LIBRARY / study.MODULE).read_text() == study.module_source(values)
+
+
+def test_the_tuning_writes_a_module_of_its_weights(tmp_path, monkeypatch):
+    part = candidates(2)[0]
+    monkeypatch.setattr(generated, "LIBRARY", tmp_path)
+    monkeypatch.setattr(tuning, "tune", lambda d, _: {part: 10 * d})
+    monkeypatch.setattr(sys, "argv", ["tuning", "--write"])
+    assert tuning._run() == 0
+    assert runpy.run_path(str(tmp_path / tuning.MODULE))["WEIGHTS"] == {part: (10, 20, 50, 150)}
 
 
 @pytest.mark.parametrize("name", ALTERNATIVES)
@@ -28,7 +48,7 @@ def test_a_cell_has_the_correlations_of_its_null_cell(name):
         return np.corrcoef(np.concatenate(list(batches)).reshape(-1, cell.d).T)
 
     for mixing in ALTERNATIVES[name].mixings:
-        cell = Cell(name, 50, 6, mixing)
+        cell = TuningCell(name, 50, 6, mixing)
         assert correlations(cell) == pytest.approx(correlations(cell.null), abs=0.06)
 
 

@@ -16,7 +16,7 @@ from bhep_reproduce.runner import Chunk
 from bhep_reproduce.studies import rejections
 from bhep_reproduce.studies.levels.predicted import KURTOSIS
 from bhep_reproduce.studies.power import levels, our_power, planted, rival_power
-from bhep_reproduce.studies.power.cells import Cell, judging_cells, published_cells
+from bhep_reproduce.studies.power.cells import PowerCell, judging_cells, published_cells
 from bhep_reproduce.studies.power.held_out import HELD_OUT
 from bhep_reproduce.studies.rejections import KNOWN_QUANTILES
 
@@ -65,12 +65,12 @@ def rival_statistics_probe():
 
 def rival_probe(simulation, **arguments):
     tests = {"panel": "rivals", "critical": [-0.5, -0.5, 1, 3, 10, -5, -0.05, 10, -0.9]}
-    return [of_cell(simulation, Cell("gamma columns", 30, 2), count=200, **tests, **arguments)]
+    return [of_cell(simulation, PowerCell("gamma columns", 30, 2), count=200, **tests, **arguments)]
 
 
 def our_power_probe():
     arguments = {"count": 100, "strength": 0.6, "null_count": 500}
-    return [of_cell(our_power.OUR_REJECTIONS, Cell("floor", 20, 2), **arguments)]
+    return [of_cell(our_power.OUR_REJECTIONS, PowerCell("floor", 20, 2), **arguments)]
 
 
 def pvalues_probe():
@@ -81,7 +81,7 @@ def pvalues_probe():
 
 
 def findings_probe():
-    cells = Cell("one skewed column", 50, 5), Cell("three rows together", 50, 5)
+    cells = PowerCell("one skewed column", 50, 5), PowerCell("three rows together", 50, 5)
     return [of_cell(planted.NAMED, cell, count=10, strength=0.25) for cell in cells]
 
 

@@ -8,43 +8,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from bhep._distributions.pearson import pearson_distribution
+from bhep._inference.check.ordered_polynomials import POLYNOMIALS
 from bhep._util.types import FloatArray, Moments
 
 MAX_ORDERED_ROWS = 12_000
-# The mean, standard deviation, skewness and excess kurtosis, as polynomials in 1 / log n.
-# `python -m bhep_reproduce.studies.tuning.ordered_moments` simulates and prints them.
-_ORDERED = {
-    "skewness": [
-        [0.0, 0.0, 0.0, 0.0],
-        [0.5261, 0.9972, -6.1032, 10.4765],
-        [0.0, 0.0, 0.0, 0.0],
-        [-0.0493, 0.723, -2.3906, -3.3643],
-    ],
-    "tails": [
-        [-0.0659, 1.6531, -9.3531, 15.5876],
-        [0.4728, 0.7027, -5.2898, 8.3763],
-        [-0.0606, -0.2092, 12.8312, -27.9236],
-        [0.353, -7.1667, 46.7992, -94.8733],
-    ],
-    "shape": [
-        [3.4281, -17.7755, 50.99, -61.8539],
-        [0.8051, 0.427, -9.719, 18.8573],
-        [0.6822, 5.658, -1.884, -25.1658],
-        [4.0355, -52.742, 495.5079, -1114.3023],
-    ],
-    "centre": [
-        [0.3724, 0.1618, -0.4663, -0.6148],
-        [0.1921, -0.0535, 0.3532, -0.2498],
-        [1.5425, 1.3755, -6.3659, 8.946],
-        [2.9603, 22.9844, -112.3061, 174.7538],
-    ],
-    "edge": [
-        [1.1769, 6.9383, -45.343, 70.9142],
-        [0.7218, 9.5539, -69.4082, 121.4515],
-        [1.2606, 10.3265, -87.0786, 169.2798],
-        [2.8893, 41.9245, -400.8964, 849.7921],
-    ],
-}
 # Excess kurtosis over squared skewness, at which Pearson's distribution has no end on either side.
 _UNBOUNDED_SHAPE = 2
 # The same for sums of squares: a little above the chi-square's 1.5, below which the tail would end.
@@ -76,7 +43,7 @@ def mean_square_moments(count: float) -> Moments:
 def ordered_moments(statistic: str, n: int) -> Moments:
     """Of a field of `Ordered`, from n = 100. Past the last n, all but `shape` hardly change."""
     place = 1 / math.log(min(n, MAX_ORDERED_ROWS))
-    mean, sd, skewness, excess = polyval(place, np.transpose(_ORDERED[statistic])).tolist()
+    mean, sd, skewness, excess = polyval(place, np.transpose(POLYNOMIALS[statistic])).tolist()
     if statistic in ("skewness", "tails"):
         return Moments(mean, sd, skewness, _UNBOUNDED_SHAPE * skewness**2)
     return Moments(mean, sd, skewness, max(excess, _SQUARES_SHAPE * skewness**2))

@@ -8,13 +8,13 @@ from bhep_reproduce.output.typesetting import markdown_table
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.alternatives import PLANTED_ROWS
 from bhep_reproduce.studies.power.cells import JUDGING, judging_cells
-from bhep_reproduce.studies.power.held_out import HELD_OUT
+from bhep_reproduce.studies.power.held_out import HELD_OUT, RESEMBLING, is_blind
 from bhep_reproduce.studies.power.our_power import DIRECT_SAMPLES, ROTATIONS
 from bhep_reproduce.studies.power.rival_power import MIN_POWER
 from bhep_reproduce.studies.power.study import OURS, Record, Results
 from bhep_reproduce.studies.power.targets import (
     RIVAL_NAMES,
-    Outcome,
+    JudgedFigure,
     best_rival,
     gain,
     gain_error,
@@ -39,7 +39,7 @@ def grouped(records: Sequence[Record], key: Callable[[Record], str]) -> dict[str
     return groups
 
 
-def summary(outcomes: Sequence[Outcome], decisive: bool) -> str:
+def summary(figures: Sequence[JudgedFigure], decisive: bool) -> str:
     """Each target beside what was measured."""
     rows = [
         [
@@ -48,7 +48,7 @@ def summary(outcomes: Sequence[Outcome], decisive: bool) -> str:
             o.target,
             ("met" if o.met else "MISSED") if decisive else "not judged",
         ]
-        for o in outcomes
+        for o in figures
     ]
     return markdown_table(["Figure", "Measured", "Target", "Verdict"], rows)
 
@@ -60,7 +60,7 @@ def page(results: Results, verdicts: str, run: str) -> str:
     left_out = len(judging_cells(shapes)) - len(power)
     behind, far_behind = (sum(gain(record) < -margin for record in power) for margin in (0, 0.1))
     definitions = [
-        [a.name + " (held out)" * (a in HELD_OUT), a.kind, a.definition]
+        [f"{a.name} (held out)" if a in HELD_OUT else a.name, a.kind, a.definition]
         for a in JUDGING + PLANTED_ROWS
     ]
     return f"""{TITLE}
@@ -75,9 +75,8 @@ standard error.
 A cell is one alternative at one n × d, on its axes or rotated, at a strength that puts its best
 rival in mid-range. [power.csv](power.csv) has them all. Another {left_out} are left out,
 since no rival reaches {MIN_POWER:.0%} there. "Best in cell" is no test: it picks a rival after
-seeing the result. The weights were fitted to none of these cells, but the "known" alternatives
-suggested some of the parts. The "held out" ones suggested none, but two losses on them at 500 × 10
-led to a further shape of sample in the fit for 5 to 14 columns.
+seeing the result. Only the row "blind trial" is one: it leaves out the "known" alternatives, the
+"held out" ones that [resemble one of the tuning](#the-alternatives), and 5 to 14 columns.
 
 {_means(power)}
 ![Mean power by kind of departure](mean_power.png)
@@ -113,6 +112,9 @@ that puts the best rival in mid-range, and a plain one twice that, but at most 1
 The strength s lies between 0 and 1. The last two are used only as planted departures.
 
 {markdown_table(["Alternative", "Kind", "Definition"], definitions)}
+These held-out alternatives resemble one on which the weights were tuned:
+
+{markdown_table(["Held out", "In the tuning"], RESEMBLING.items())}
 [published_design.csv](published_design.csv) has our results for the design of another study, which
 `--published-power` compares with its own.
 """
@@ -126,6 +128,9 @@ def _means(records: Sequence[Record]) -> str:
     groups = {
         "all": list(records),
         **grouped(records, lambda r: "held out" if r["alternative"] in _HELD_OUT else "known"),
+        **grouped(
+            [r for r in records if is_blind(r["alternative"], r["d"])], lambda _: "blind trial"
+        ),
         **grouped(records, lambda r: "rotated" if r["rotated"] else "on the axes"),
         **grouped(records, lambda r: r["kind"]),
         **grouped(records, shape),
@@ -152,7 +157,7 @@ def _direct(records: Sequence[Record]) -> str:
 def _losses(records: Sequence[Record]) -> str:
     rows = [
         [
-            r["alternative"] + " (rotated)" * r["rotated"],
+            r["alternative"] + (" (rotated)" if r["rotated"] else ""),
             shape(r),
             _percent(r[OURS]),
             f"{best_rival(r)} {_percent(r[best_rival(r)])}",

@@ -5,7 +5,7 @@ from itertools import product
 from bhep_reproduce.output.typesetting import ResultTable
 from bhep_reproduce.paper.design import FOUR_MOMENT_METHODS, STUDY_LEVELS
 from bhep_reproduce.paper.notation import plain
-from bhep_reproduce.studies.finite_samples import Cell, Study
+from bhep_reproduce.studies.finite_samples import SimulatedTest, Study
 
 _LEVEL = 0.05
 
@@ -36,13 +36,15 @@ def grid_records(study: Study) -> list[dict[str, object]]:
 
 
 def _cell(study: Study, n: int, d: int, beta: float) -> str:
-    rates = (study.rate(Cell(n, d, beta, _LEVEL, method)) for method in FOUR_MOMENT_METHODS)
+    rates = (
+        study.rate(SimulatedTest(n, d, beta, _LEVEL, method)) for method in FOUR_MOMENT_METHODS
+    )
     return "/".join(f"{rate.value:.4f}".removeprefix("0") for rate in rates)
 
 
 def _record(study: Study, n: int, d: int, beta: float, alpha: float) -> dict[str, object]:
     record: dict[str, object] = {"d": d, "beta": beta, "n": n, "alpha": alpha}
     for method in FOUR_MOMENT_METHODS:
-        rate = study.rate(Cell(n, d, beta, alpha, method))
+        rate = study.rate(SimulatedTest(n, d, beta, alpha, method))
         record |= {method: rate.value, f"{method}_se": rate.standard_error}
     return record | {"replications": study.design.replications_at(n), "seed": study.design.seed}

@@ -15,7 +15,7 @@ def table(design: Design) -> ResultTable:
     """Dimensions down, beta across."""
     tied = any(limit.best_fit(*case).method is None for case in design.grid)
     return ResultTable(
-        _CAPTION + " The sign = marks fits too close to tell apart." * tied,
+        f"{_CAPTION} The sign = marks fits too close to tell apart." if tied else _CAPTION,
         header=["d", *map(plain, design.betas)],
         alignment="c" * (1 + len(design.betas)),
         rows=[[str(d), *(cell(d, beta) for beta in design.betas)] for d in design.dimensions],

@@ -2,8 +2,7 @@
 
 Each has a strength s in (0, 1] and tends to normality with it. Whatever s is, the columns have
 one variance and one correlation, so a single null distribution corrects a test's size for all s.
-The weights of `check_normality` were fitted to other departures, but its losses on these suggested
-some of its parts. Those in held_out.py suggested none.
+Those in this file are no blind trial of `check_normality`: held_out.py says which are.
 """
 
 import math
@@ -274,7 +273,7 @@ NULLS = {
 
 def covariance(alternative: Alternative, d: int) -> FloatArray:
     """Of the rows, up to a factor."""
-    correlation = CORRELATION * alternative.correlated
+    correlation = CORRELATION if alternative.correlated else 0.0
     return np.asarray(correlation + (1 - correlation) * np.eye(d))
 
 

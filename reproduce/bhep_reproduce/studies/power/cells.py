@@ -41,7 +41,7 @@ _BY_NAME = {
 _BATCH_PAIRS = 2**17
 
 
-class Cell(NamedTuple):
+class PowerCell(NamedTuple):
     """Samples of one shape from one alternative, on its own axes or rotated."""
 
     name: str
@@ -54,9 +54,9 @@ class Cell(NamedTuple):
         return _BY_NAME[self.name]
 
     @property
-    def null(self) -> "Cell":
+    def null(self) -> "PowerCell":
         """Normal samples of the same shape and covariance."""
-        return Cell(NULLS[self.alternative.correlated].name, self.n, self.d)
+        return PowerCell(NULLS[self.alternative.correlated].name, self.n, self.d)
 
     @property
     def work(self) -> int:
@@ -86,10 +86,10 @@ def stream_of(*names: str) -> tuple[int, ...]:
     return tuple(zlib.crc32(name.encode()) for name in names)
 
 
-def judging_cells(shapes: tuple[tuple[int, int], ...]) -> list[Cell]:
+def judging_cells(shapes: tuple[tuple[int, int], ...]) -> list[PowerCell]:
     """Every alternative in every shape that it fits, and rotated too where that changes it."""
     return [
-        Cell(each.name, n, d, rotated)
+        PowerCell(each.name, n, d, rotated)
         for each in JUDGING
         for n, d in shapes
         for rotated in ((False,) if each.spherical or d == 1 else (False, True))
@@ -97,5 +97,5 @@ def judging_cells(shapes: tuple[tuple[int, int], ...]) -> list[Cell]:
     ]
 
 
-def published_cells(shapes: tuple[tuple[int, int], ...]) -> list[Cell]:
-    return [Cell(each.name, n, d) for each in published.ALTERNATIVES for n, d in shapes]
+def published_cells(shapes: tuple[tuple[int, int], ...]) -> list[PowerCell]:
+    return [PowerCell(each.name, n, d) for each in published.ALTERNATIVES for n, d in shapes]

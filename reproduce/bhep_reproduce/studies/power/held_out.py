@@ -1,7 +1,6 @@
-"""Departures that suggested no part of `check_normality`, and no departure in its tuning.
+"""Departures that suggested no part of `check_normality`, and which of them are a blind trial.
 
-Two losses on them did add one shape of sample to the tuning, for 5 to 14 columns. A further change
-in view of them would use them up: move them to alternatives.py, and write new ones here.
+A change in view of them uses them up: move them to alternatives.py, and write new ones here.
 """
 
 import math
@@ -123,3 +122,24 @@ HELD_OUT = (
                 _wave, min_d=2),
 )
 # fmt: on
+
+# These behave much like a departure of the tuning, though their formulas differ. A test compares
+# the distributions, and holds this table to what it finds.
+RESEMBLING = {
+    "uniform noise": "flattened columns",
+    "skew-normal columns": "truncated columns",
+    "lognormal factor": "one skewed",
+    "central rows": "lognormal scale",
+    "one-sided errors": "one far row",
+    "one column with zeros": "one peaked",
+    "t copula": "shared magnitude",
+    "wave": "curved",
+}
+# Two losses on "interaction" added a shape of sample to the tuning for these numbers of columns.
+_RETUNED_COLUMNS = range(5, 15)
+
+
+def is_blind(name: str, d: int) -> bool:
+    """Whether the weights for d columns were chosen without seeing this departure or its like."""
+    is_held_out = any(each.name == name for each in HELD_OUT)
+    return is_held_out and name not in RESEMBLING and d not in _RETUNED_COLUMNS

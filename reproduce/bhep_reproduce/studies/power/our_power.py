@@ -15,7 +15,7 @@ import numpy as np
 from bhep._internal.check import CHECK_VERSION, log_combined, method_for, study_pvalue, weights_for
 from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
-from bhep_reproduce.studies.power.cells import Cell, stream_of
+from bhep_reproduce.studies.power.cells import PowerCell, stream_of
 from bhep_reproduce.studies.power.rivals import LEVEL
 from bhep_reproduce.studies.power.stacks import log_pvalues, stack_part_values
 from bhep_reproduce.studies.rejections import Rate
@@ -37,11 +37,13 @@ class OurPower(NamedTuple):
     direct_gain: int
 
 
-def method_of(cell: Cell) -> str:
+def method_of(cell: PowerCell) -> str:
     return method_for(cell.n, cell.d, cell.n - 1)
 
 
-def _values(cell: Cell, seed: np.random.SeedSequence, strength: float, count: int) -> FloatArray:
+def _values(
+    cell: PowerCell, seed: np.random.SeedSequence, strength: float, count: int
+) -> FloatArray:
     parts, batches, found = list(weights_for(cell.d)), cell.batches(seed, strength, count), []
     while stack := list(islice(batches, _BATCHES_AT_ONCE)):
         found.append(stack_part_values(parts, np.concatenate(stack)))
@@ -54,7 +56,7 @@ def _combined(d: int, null: FloatArray, values: FloatArray) -> FloatArray:
 
 
 @lru_cache(maxsize=64)
-def _reference(null: Cell, entropy: int, count: int) -> tuple[FloatArray, float]:
+def _reference(null: PowerCell, entropy: int, count: int) -> tuple[FloatArray, float]:
     """The parts' null values, and the critical value. A worker makes them once for many cells."""
     stream = (*stream_of("our null", null.name), null.n, null.d)
     values = _values(null, np.random.SeedSequence(entropy, spawn_key=stream), 0.0, count)
@@ -65,7 +67,7 @@ def _rejections(
     seed: np.random.SeedSequence, cell: list[Any], strength: float, count: int, null_count: int
 ) -> Result:
     """The fields of `OurPower`, with the hits for the rate."""
-    sampling = Cell(*cell)
+    sampling = PowerCell(*cell)
     samples = (x for batch in sampling.batches(seed, strength, count) for x in batch)
     if method_of(sampling) == "analytic":
         return np.array([sum(study_pvalue(x) <= LEVEL for x in samples), 0, 0])
@@ -82,11 +84,11 @@ OUR_REJECTIONS = Simulation(f"power of check {CHECK_VERSION}", 1, _rejections)
 
 
 def our_power(
-    strengths: Mapping[Cell, float],
-    replications: Mapping[Cell, int],
+    strengths: Mapping[PowerCell, float],
+    replications: Mapping[PowerCell, int],
     seed: int,
     options: RunOptions,
-) -> dict[Cell, OurPower]:
+) -> dict[PowerCell, OurPower]:
     """The power in these cells, on other samples than the rivals saw."""
     chunks = {
         cell: [

@@ -8,7 +8,7 @@ import numpy as np
 from bhep import check_normality
 from bhep._internal.check import CHECK_VERSION
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
-from bhep_reproduce.studies.power.cells import Cell
+from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.rivals import LEVEL
 
 SHAPES = ((50, 5), (100, 10), (500, 100))
@@ -37,7 +37,7 @@ class Named(NamedTuple):
 
 
 def _named(seed: np.random.SeedSequence, cell: list[Any], strength: float, count: int) -> Result:
-    sampling, counts = Cell(*cell), np.zeros(len(Named._fields), dtype=np.int64)
+    sampling, counts = PowerCell(*cell), np.zeros(len(Named._fields), dtype=np.int64)
     kind, number = PLANTS[sampling.name]
     planted = set(range(number))
     for x in (x for batch in sampling.batches(seed, strength, count) for x in batch):
@@ -53,11 +53,11 @@ NAMED = Simulation(f"findings of check {CHECK_VERSION}", 1, _named)
 
 
 def planted(
-    strengths: Mapping[Cell, float],
-    replications: Mapping[Cell, int],
+    strengths: Mapping[PowerCell, float],
+    replications: Mapping[PowerCell, int],
     seed: int,
     options: RunOptions,
-) -> dict[tuple[Cell, str], Named]:
+) -> dict[tuple[PowerCell, str], Named]:
     """By cell and by the name of its strength."""
     chunks = {
         (cell, name): [

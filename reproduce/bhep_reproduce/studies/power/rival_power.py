@@ -12,7 +12,7 @@ import numpy as np
 from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_chunks, run_groups, split
 from bhep_reproduce.studies.power import published
-from bhep_reproduce.studies.power.cells import Cell
+from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.rivals import RIVALS, critical_values, evaluate, rejects
 from bhep_reproduce.studies.rejections import Rate
 
@@ -46,7 +46,7 @@ class RivalPower:
 def _statistics(
     seed: np.random.SeedSequence, cell: list[Any], panel: str, count: int, strength: float = 0.0
 ) -> FloatArray:
-    batches = Cell(*cell).batches(seed, strength, count)
+    batches = PowerCell(*cell).batches(seed, strength, count)
     return np.concatenate([evaluate(PANELS[panel], x) for x in batches])
 
 
@@ -85,8 +85,8 @@ RIVAL_REJECTIONS = Simulation("rivals' rejections", 1, _rejections)
 
 
 def rival_power(
-    panel: str, replications: Mapping[Cell, int], seed: int, options: RunOptions
-) -> dict[Cell, RivalPower]:
+    panel: str, replications: Mapping[PowerCell, int], seed: int, options: RunOptions
+) -> dict[PowerCell, RivalPower]:
     """The power of a panel's tests, in those cells where one of them has some."""
     nulls = {cell.null: NULL_FACTOR * count for cell, count in replications.items()}
     by_null = _critical_values(panel, nulls, seed, options)
@@ -119,8 +119,8 @@ def _pilot(replications: int) -> int:
 
 
 def _critical_values(
-    panel: str, nulls: Mapping[Cell, int], seed: int, options: RunOptions
-) -> dict[Cell, list[float]]:
+    panel: str, nulls: Mapping[PowerCell, int], seed: int, options: RunOptions
+) -> dict[PowerCell, list[float]]:
     chunks = {
         cell: [
             cell.chunk(NULL_STATISTICS, seed, "null", k, count=count, panel=panel)

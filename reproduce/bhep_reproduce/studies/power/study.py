@@ -7,13 +7,13 @@ from typing import Any, TypeAlias, TypeVar
 from bhep._internal.check import CHECK_VERSION
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.power import planted, published
-from bhep_reproduce.studies.power.cells import SHAPES, Cell, judging_cells, published_cells
+from bhep_reproduce.studies.power.cells import SHAPES, PowerCell, judging_cells, published_cells
 from bhep_reproduce.studies.power.levels import LevelCell, level_cells, levels
 from bhep_reproduce.studies.power.our_power import method_of, our_power
 from bhep_reproduce.studies.power.rival_power import RivalPower, rival_power
 
 Record: TypeAlias = dict[str, Any]
-_AnyCell = TypeVar("_AnyCell", Cell, LevelCell)
+_AnyCell = TypeVar("_AnyCell", PowerCell, LevelCell)
 
 OURS = "check_normality"
 QUICK_REPLICATIONS, QUICK_MAX_ROWS = 50, 50
@@ -46,7 +46,9 @@ class PowerStudy:
 
     def run(self) -> Results:
         cells = judging_cells(SHAPES)
-        with_plants = [Cell(name, *shape) for name in planted.PLANTS for shape in planted.SHAPES]
+        with_plants = [
+            PowerCell(name, *shape) for name in planted.PLANTS for shape in planted.SHAPES
+        ]
         counts = {
             cell: 2000 if cell.work <= _MAX_SMALL_WORK else 800 for cell in cells + with_plants
         }
@@ -65,7 +67,7 @@ class PowerStudy:
     def _sized(self, counts: Mapping[_AnyCell, int]) -> dict[_AnyCell, int]:
         return {c: self.replications or n for c, n in counts.items() if c.n <= self.max_rows}
 
-    def _power(self, rivals: Mapping[Cell, RivalPower]) -> Iterator[Record]:
+    def _power(self, rivals: Mapping[PowerCell, RivalPower]) -> Iterator[Record]:
         counts = self._sized({c: _OUR_REPLICATIONS[method_of(c)] for c in rivals})
         strengths = {cell: found.strength for cell, found in rivals.items()}
         for cell, ours in our_power(strengths, counts, self.seed, self.options).items():
@@ -86,7 +88,7 @@ class PowerStudy:
                 "rival_replications": next(iter(rates.values())).replications,
             }
 
-    def _planted(self, strengths: Mapping[Cell, float]) -> Iterator[Record]:
+    def _planted(self, strengths: Mapping[PowerCell, float]) -> Iterator[Record]:
         counts = self._sized({c: 60 if c.work <= _MAX_SMALL_WORK else 20 for c in strengths})
         for (cell, strength), named in planted.planted(
             strengths, counts, self.seed, self.options

@@ -21,7 +21,7 @@ FAMILY_LEVEL = 0.01
 MIN_MEAN_GAIN, MAX_LOSS, MAX_PUBLISHED_LOSS, MIN_NAMED = 0.10, 0.25, 0.01, 0.8
 
 
-class Outcome(NamedTuple):
+class JudgedFigure(NamedTuple):
     """A measured figure beside its target."""
 
     claim: str
@@ -58,33 +58,33 @@ def pooled_level(records: Sequence[Record], alpha: float) -> Rate:
     return Rate(sum(rate.hits for rate in rates), sum(rate.replications for rate in rates))
 
 
-def outcomes(results: Results) -> list[Outcome]:
+def judged_figures(results: Results) -> list[JudgedFigure]:
     """Every target that needs no published figures."""
     return [*_power(results.power), *_level(results.level), *_planted(results.planted)]
 
 
-def _power(records: Sequence[Record]) -> Iterator[Outcome]:
+def _power(records: Sequence[Record]) -> Iterator[JudgedFigure]:
     ours, (rival, name) = (
         mean_power(records, OURS),
         max((mean_power(records, t), t) for t in RIVAL_NAMES),
     )
-    yield Outcome(
+    yield JudgedFigure(
         f"Mean power in {len(records)} cells, less that of the best rival ({name})",
         f"{ours:.1%} − {rival:.1%} = {100 * (ours - rival):.1f} points",
         f"at least {100 * MIN_MEAN_GAIN:.0f}",
         ours - rival >= MIN_MEAN_GAIN,
     )
     worst, beyond = min(records, key=gain), sum(gain(record) < -MAX_LOSS for record in records)
-    yield Outcome(
+    yield JudgedFigure(
         "Largest loss to a cell's best rival",
         f"{-100 * gain(worst):.1f} ± {100 * gain_error(worst):.1f} points"
-        + f"; {beyond} over the target" * bool(beyond),
+        + (f"; {beyond} over the target" if beyond else ""),
         f"at most {100 * MAX_LOSS:.0f}",
         not beyond,
     )
 
 
-def _level(records: Sequence[Record]) -> Iterator[Outcome]:
+def _level(records: Sequence[Record]) -> Iterator[JudgedFigure]:
     error_rate = FAMILY_LEVEL / (2 * len(records))
     for method, bands in LEVEL_BANDS.items():
         cells = [record for record in records if record["method"] == method]
@@ -93,7 +93,7 @@ def _level(records: Sequence[Record]) -> Iterator[Outcome]:
             rates = [rate_of(cell, f"level_{alpha}") for cell in cells]
             inside = sum(low <= rate.value <= high for rate in rates)
             outside = sum(rate.is_outside((low, high), error_rate) for rate in rates)
-            yield Outcome(
+            yield JudgedFigure(
                 f"Level at {alpha:.0%} in {len(cells)} {method} cells",
                 f"{pooled.value:.4f} ± {pooled.standard_error:.4f} pooled; {inside} cells measure "
                 f"inside, and {outside} outside beyond their error",
@@ -102,11 +102,11 @@ def _level(records: Sequence[Record]) -> Iterator[Outcome]:
             )
 
 
-def _planted(records: Sequence[Record]) -> Iterator[Outcome]:
+def _planted(records: Sequence[Record]) -> Iterator[JudgedFigure]:
     for kind in "column", "row":
         cells = [r for r in records if (r["planted"], r["strength"]) == (kind, "plain")]
         exactly, rejected = (sum(cell[name] for cell in cells) for name in ("exactly", "rejected"))
-        yield Outcome(
+        yield JudgedFigure(
             f"Rejections of a plain departure that name exactly the planted {kind}s",
             f"{exactly / max(rejected, 1):.1%} of {rejected}",
             f"at least {MIN_NAMED:.0%}",
@@ -118,7 +118,7 @@ def published_power(record: Record, powers: published.Powers, test: str) -> floa
     return powers[record["alternative"], record["n"], record["d"]][test]
 
 
-def published_outcomes(records: Sequence[Record], powers: published.Powers) -> list[Outcome]:
+def published_figures(records: Sequence[Record], powers: published.Powers) -> list[JudgedFigure]:
     """Whether the classical tests have the published power, and ours that of their combination."""
     scores = [
         published.z_score(
@@ -133,13 +133,13 @@ def published_outcomes(records: Sequence[Record], powers: published.Powers) -> l
     typical, ours = math.sqrt(fmean(z * z for z in scores)), mean_power(records, OURS)
     theirs = fmean(published_power(record, powers, published.COMBINED) for record in records)
     return [
-        Outcome(
+        JudgedFigure(
             f"Largest of {len(scores)} gaps from the published BHEP and Mardia powers",
             f"{largest:.2f} standard errors (root mean square {typical:.2f})",
             f"at most {bound:.2f}",
             largest <= bound,
         ),
-        Outcome(
+        JudgedFigure(
             f"Mean power in {len(records)} cells, less that of the published combination",
             f"{ours:.1%} − {theirs:.1%} = {100 * (ours - theirs):.1f} points",
             f"at least −{100 * MAX_PUBLISHED_LOSS:.0f}",

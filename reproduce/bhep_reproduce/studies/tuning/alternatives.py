@@ -1,4 +1,6 @@
-"""The departures on which the combined test is tuned. The power study judges it on others.
+"""The departures on which the combined test is tuned.
+
+Many are like those that judge it, and some the same: power/held_out.py says which of those are not.
 
 Each takes a generator, a size and a strength from 0 (normal, or nearly) to 1. Its columns are
 uncorrelated, and a departure that needs few of them lies in the first.

@@ -23,7 +23,7 @@ _CHAIN_CORRELATION, _FACTOR_CORRELATION = 0.7, 0.6
 _NORMAL = "normal"
 
 
-class Cell(NamedTuple):
+class TuningCell(NamedTuple):
     """An alternative's columns are kept, rotated, chained, or correlated as by a common factor.
 
     The factor is then the first of those columns, or it is normal and they are its errors.
@@ -35,10 +35,10 @@ class Cell(NamedTuple):
     mixing: str
 
     @property
-    def null(self) -> "Cell":
+    def null(self) -> "TuningCell":
         """Normal samples of the same shape and covariance."""
         mixing = {"rotated": "none", "errors": "factor"}.get(self.mixing, self.mixing)
-        return Cell(_NORMAL, self.n, self.d, mixing)
+        return TuningCell(_NORMAL, self.n, self.d, mixing)
 
     @property
     def rivals(self) -> Sequence[Rival]:
@@ -71,7 +71,7 @@ def _mixed(rng: np.random.Generator, x: FloatArray, mixing: str) -> FloatArray:
 
 def _root(mixing: str, d: int) -> FloatArray:
     if mixing in ("none", "chain"):
-        correlation = _CHAIN_CORRELATION * (mixing == "chain")
+        correlation = _CHAIN_CORRELATION if mixing == "chain" else 0.0
         return np.linalg.cholesky(correlation ** abs(np.arange(d) - np.arange(d)[:, None])).T
     axes = np.linalg.qr(np.column_stack([np.ones(d), np.cos(np.arange(d * d) ** 2).reshape(d, d)]))[
         0
@@ -81,7 +81,7 @@ def _root(mixing: str, d: int) -> FloatArray:
 
 
 def _critical(seed: np.random.SeedSequence, cell: list[Any]) -> FloatArray:
-    null = Cell(*cell)
+    null = TuningCell(*cell)
     batches = null.batches(np.random.default_rng(seed), 0, NULL_SAMPLES)
     values = np.concatenate([evaluate(null.rivals, x) for x in batches])
     return np.array(critical_values(null.rivals, values))
@@ -89,7 +89,7 @@ def _critical(seed: np.random.SeedSequence, cell: list[Any]) -> FloatArray:
 
 def _strength(seed: np.random.SeedSequence, cell: list[Any], critical: list[float]) -> FloatArray:
     """The strength, and the best rival's power on the samples that the candidates get."""
-    sampling, pilot = Cell(*cell), np.random.default_rng(seed)
+    sampling, pilot = TuningCell(*cell), np.random.default_rng(seed)
 
     def best_power(strength: float, rng: np.random.Generator = pilot, count: int = _PILOT) -> float:
         values = [evaluate(sampling.rivals, x) for x in sampling.batches(rng, strength, count)]
@@ -99,12 +99,12 @@ def _strength(seed: np.random.SeedSequence, cell: list[Any], critical: list[floa
     return np.array([strength, strength and best_power(strength, _rng(sampling), SAMPLES)])
 
 
-def _rng(cell: Cell) -> np.random.Generator:
+def _rng(cell: TuningCell) -> np.random.Generator:
     return np.random.default_rng([SEED, cell.n, cell.d, *stream_of(cell.name, cell.mixing)])
 
 
 def _values(_: np.random.SeedSequence, cell: list[Any], strength: float, count: int) -> FloatArray:
-    sampling = Cell(*cell)
+    sampling = TuningCell(*cell)
     batches = sampling.batches(_rng(sampling), strength, count)
     return np.concatenate([stack_part_values(candidates(sampling.d), x) for x in batches])
 
@@ -126,7 +126,7 @@ class Simulated(NamedTuple):
 def simulate(shapes: Sequence[tuple[int, int]], options: RunOptions) -> Simulated:
     """Every alternative in these shapes, where the best rival's power is in mid-range."""
     cells = [
-        Cell(name, n, d, mixing)
+        TuningCell(name, n, d, mixing)
         for n, d in shapes
         for name, alternative in ALTERNATIVES.items()
         for mixing in alternative.mixings[: None if d > 1 else 1]

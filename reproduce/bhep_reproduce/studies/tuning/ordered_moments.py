@@ -1,9 +1,8 @@
-"""Simulate the null moments of the statistics of ordered values, in about two minutes of one core.
+"""Simulate the null moments of the statistics of ordered values, in two minutes of one core."""
 
-It prints the polynomials of bhep/_inference/check/null_moments.py.
-"""
-
+import argparse
 import sys
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -12,8 +11,11 @@ from scipy import stats
 from bhep._internal.check import MAX_ORDERED_ROWS, MIN_ANALYTIC_DF, ordered_statistics
 from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Chunk, RunOptions, Simulation, run_chunks
+from bhep_reproduce.studies.generated import deliver, marked
 from bhep_support.command import run_command
 
+MODULE = "_inference/check/ordered_polynomials.py"
+_COMMAND = "python -m bhep_reproduce.studies.tuning.ordered_moments"
 SEED = 1977
 STATISTICS = ("skewness", "tails", "shape", "centre", "edge")
 SIZES = np.geomspace(MIN_ANALYTIC_DF, MAX_ORDERED_ROWS, 10).round().astype(int)
@@ -37,7 +39,24 @@ def simulated_moments(seed: np.random.SeedSequence, n: int, count: int) -> Float
 SIMULATION = Simulation("moments of ordered values", 1, simulated_moments)
 
 
+def module_source(polynomials: Mapping[str, list[list[float]]]) -> str:
+    """The library's module for these coefficients, which are by statistic and by moment."""
+    rows = "".join(
+        f'    "{name}": [\n' + "".join(f"        {row},\n" for row in table) + "    ],\n"
+        for name, table in polynomials.items()
+    )
+    source = f'''"""The mean, sd, skewness and excess kurtosis, as polynomials in 1 / log n."""
+
+POLYNOMIALS = {{
+{rows}}}
+'''
+    return marked(f"{_COMMAND} --write", source)
+
+
 def _run() -> int:
+    parser = argparse.ArgumentParser(prog=_COMMAND, description=__doc__)
+    parser.add_argument("--write", action="store_true", help=f"replace bhep/{MODULE}")
+    arguments = parser.parse_args()
     counts, places = _VALUES // SIZES, 1 / np.log(SIZES)
     chunks = [
         Chunk(SIMULATION, {"n": n, "count": count}, SEED, (n,))
@@ -45,11 +64,13 @@ def _run() -> int:
     ]
     moments = np.array(run_chunks(chunks, RunOptions(), "Moments"))
     moments[:, 0, [0, 2]] = 0  # Skewness has a symmetric distribution.
+    polynomials = {}
     for name, found in zip(STATISTICS, moments.swapaxes(0, 1), strict=True):
         fit = polynomial.polyfit(places, found, _DEGREE, w=np.sqrt(counts))
         gaps = (polynomial.polyval(places, fit[:, 0]) - found[:, 0]) / found[:, 1] * np.sqrt(counts)
-        print(f'"{name}": {fit.T.round(4).tolist()},')
-        print(f"# The fitted mean is off by at most {np.abs(gaps).max():.1f} standard errors.")
+        polynomials[name] = (fit.T.round(4) + 0.0).tolist()  # Adding zero removes the sign of -0.
+        print(f"{name}: the fitted mean is off by at most {abs(gaps).max():.1f} standard errors.")
+    deliver(MODULE, module_source(polynomials), arguments.write)
     return 0
 
 

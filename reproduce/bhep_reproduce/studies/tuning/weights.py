@@ -65,7 +65,7 @@ def best_weights(powers: Powers, required: NDArray[np.bool_]) -> FloatArray:
 
     weights: FloatArray = np.full(len(required), 1 / len(required))
     while True:
-        bounds = [(_MIN_WEIGHT * r, 1.0 * (w > 0)) for r, w in zip(required, weights, strict=True)]
+        bounds = optimize.Bounds(np.where(required, _MIN_WEIGHT, 0), np.where(weights > 0, 1, 0))
         weights = optimize.minimize(
             cost,
             weights,

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from bhep_reproduce.studies.power.alternatives import MARGINS, covariance, rotate
-from bhep_reproduce.studies.power.cells import JUDGING, SHAPES, Cell, judging_cells
+from bhep_reproduce.studies.power.cells import JUDGING, SHAPES, PowerCell, judging_cells
 from bhep_reproduce.studies.power.rival_power import TARGET_POWER, find_strength
 from bhep_reproduce.studies.power.rivals import Samples, mardia_skewness, shapiro_wilk
 
@@ -23,18 +23,18 @@ def test_the_cells_cover_what_is_promised():
 @pytest.mark.parametrize("alternative", JUDGING, ids=lambda each: each.name)
 def test_the_covariance_is_the_one_that_the_size_is_corrected_for(alternative):
     for rotated in False, True:
-        found = np.cov(rows(Cell(alternative.name, 40, 5, rotated), 0.4).T)
+        found = np.cov(rows(PowerCell(alternative.name, 40, 5, rotated), 0.4).T)
         assert found / found.diagonal().mean() == pytest.approx(covariance(alternative, 5), abs=0.1)
 
 
 @pytest.mark.parametrize("alternative", JUDGING, ids=lambda each: each.name)
 def test_the_margins_are_normal_when_weak_or_said_to_be(alternative):
-    x = rows(Cell(alternative.name, 40, 3), 1.0 if alternative.kind == MARGINS else 1e-4, 200)
+    x = rows(PowerCell(alternative.name, 40, 3), 1.0 if alternative.kind == MARGINS else 1e-4, 200)
     assert stats.kstest(stats.zscore(x), "norm").statistic.max() < 0.02
 
 
 def test_rotation_hides_a_bad_column_and_keeps_invariant_statistics():
-    cell, rng = Cell("one skewed column", 100, 10), np.random.default_rng(0)
+    cell, rng = PowerCell("one skewed column", 100, 10), np.random.default_rng(0)
     x = cell.alternative.draw(rng, (10, 100, 10), 1.0)
     before, after = Samples(x), Samples(rotate(rng, x, covariance(cell.alternative, 10)))
     assert mardia_skewness(after) == pytest.approx(mardia_skewness(before), rel=1e-9, abs=0)

@@ -15,11 +15,11 @@ from bhep._internal.check import CHECK_VERSION, weights_for
 from bhep_reproduce._cli import main
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.power import levels, our_power, planted, published, study
-from bhep_reproduce.studies.power.cells import Cell
+from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.levels import LevelCell
 from bhep_reproduce.studies.power.stacks import stack_part_values
 from bhep_reproduce.studies.power.study import OURS, PowerStudy, Results
-from bhep_reproduce.studies.power.targets import outcomes, published_outcomes
+from bhep_reproduce.studies.power.targets import judged_figures, published_figures
 from bhep_reproduce.studies.rejections import Rate
 
 FOLDER = Path(__file__).parents[4] / "paper_tables" / "power"
@@ -76,16 +76,16 @@ def test_the_job_writes_the_committed_files_from_the_committed_rates(
     out = tmp_path / "power"
     shutil.copytree(FOLDER, out, ignore=shutil.ignore_patterns("*.csv", "README.md"))
     status = main(["--only", "power", "--out", str(tmp_path)])
-    assert status == (not all(outcome.met for outcome in outcomes(committed)))
+    assert status == (not all(figure.met for figure in judged_figures(committed)))
     for path in FOLDER.iterdir():
         assert (out / path.name).read_bytes() == path.read_bytes(), path.name
 
 
 def test_a_small_run_writes_every_file_and_judges_nothing(committed, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(
-        study, "judging_cells", lambda _: [Cell("floor", 20, 2, r) for r in (False, True)]
+        study, "judging_cells", lambda _: [PowerCell("floor", 20, 2, r) for r in (False, True)]
     )
-    monkeypatch.setattr(study, "published_cells", lambda _: [Cell("T(10)", 20, 2)])
+    monkeypatch.setattr(study, "published_cells", lambda _: [PowerCell("T(10)", 20, 2)])
     monkeypatch.setattr(study, "level_cells", lambda: [LevelCell(9, 1, "one mean", "none")])
     monkeypatch.setattr(planted, "PLANTS", {"one far row": ("row", 1)})
     monkeypatch.setattr(planted, "STRENGTHS", {"plain": 2})
@@ -97,7 +97,7 @@ def test_a_small_run_writes_every_file_and_judges_nothing(committed, tmp_path, m
 
 
 def missed(results):
-    return {k for k, outcome in enumerate(outcomes(results)) if not outcome.met}
+    return {k for k, figure in enumerate(judged_figures(results)) if not figure.met}
 
 
 @pytest.fixture(scope="module")
@@ -131,10 +131,10 @@ def test_each_target_can_be_missed(flawless, table, which, change, expected):
 
 def test_the_comparison_with_published_powers_can_fail(committed):
     records = committed.published_design
-    assert [o.met for o in published_outcomes(records, imitation(records))] == [True, True]
+    assert [o.met for o in published_figures(records, imitation(records))] == [True, True]
     powers = imitation(records, shift=0.02)
     powers["T(10)", 60, 4]["bhep_hS"] += 0.08
-    assert [o.met for o in published_outcomes(records, powers)] == [False, False]
+    assert [o.met for o in published_figures(records, powers)] == [False, False]
 
 
 def test_gaps_between_two_true_studies_are_standard_normal():
@@ -187,7 +187,7 @@ def test_the_level_cells_are_as_hard_as_promised():
 
 
 def test_the_shortcut_rejects_normal_samples_at_the_level():
-    cell = Cell("correlated normal", 20, 2)
+    cell = PowerCell("correlated normal", 20, 2)
     found = our_power.our_power({cell: 0.0}, {cell: 1200}, 0, HERE)[cell]
     assert found.rate.value == pytest.approx(0.05, abs=0.025)
     assert found.direct_samples == 2 * our_power.DIRECT_SAMPLES
@@ -204,7 +204,7 @@ def test_the_shortcut_has_the_statistics_of_the_test_itself(n, d):
 
 
 def test_names_are_counted_against_what_was_planted(monkeypatch):
-    cell = Cell("three far rows", 50, 5)
+    cell = PowerCell("three far rows", 50, 5)
     monkeypatch.setattr(planted, "STRENGTHS", {"plain": 1})
     assert planted.planted({cell: 1.0}, {cell: 3}, 0, HERE)[cell, "plain"] == (3, 3, 3, 0)
     monkeypatch.setitem(planted.PLANTS, cell.name, ("row", 2))
