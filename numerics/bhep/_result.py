@@ -11,6 +11,7 @@ from typing import Any
 
 import bhep._inference
 from bhep._inference import result
+from bhep._inference.distributions import Setting
 from bhep._inference.null_model import NullModel
 
 _REMOVED_MODULES = (
@@ -47,7 +48,7 @@ class NormalityResult(result.NormalityResult):
 
 def _null_model(state: dict[str, Any]) -> NullModel:
     old = state["_model"]
-    setting = old.method, state["n"], state["d"], state["beta"], old.notes
+    setting = old.method, Setting(state["n"], state["d"], state["beta"]), old.notes
     if old.method != "monte-carlo":
         return NullModel(*setting)
     test = old.source

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bhep._util.checks import parameters_are_known, resolve_beta
+from bhep._statistic.hypothesis import hypothesis_of
+from bhep._util.checks import resolve_beta
 from bhep_support import checks as _checks
 from bhep_support import progress as _progress
 from bhep_support.files import write_all_atomically, write_atomically
@@ -151,4 +152,4 @@ print("100%" in sys.stderr.text, multiprocessing.get_start_method(True), threadi
 )  # fmt: skip
 def test_a_hypothesis_that_the_library_lacks_is_refused_by_name(estimated, cause):
     with pytest.raises(ValueError, match=cause):
-        parameters_are_known(estimated)
+        hypothesis_of(estimated)

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bhep._asymptotic.cumulants import limit_moments
-from bhep._asymptotic.spectrum import left_tail_tolerance, spectrum, truncated_spectrum
+from bhep._asymptotic.spectrum import bhep_spectrum, left_tail_tolerance, truncated_spectrum
 from bhep._distributions.base import Values, as_floats
 from bhep._distributions.chi_square_sum.distribution import ChiSquareSum, chi_square_sum
+from bhep._statistic.hypothesis import ESTIMATED, KNOWN, Hypothesis
 from bhep._util.types import Moments, origin_for
-from bhep_support.checks import BOTH_ESTIMATED
 
 # The eigenvalues left out shift T by their sum, which may be at most this share of x.
 _MAX_SHIFT = 1e-13
@@ -29,12 +29,13 @@ class SpectralDistribution(ChiSquareSum):
     """
 
     def __init__(
-        self, d: int, beta: float, known: bool, moments: Moments, tolerance: float
+        self, d: int, beta: float, hypothesis: Hypothesis, moments: Moments, tolerance: float
     ) -> None:
-        terms = spectrum(d, beta, tolerance=tolerance, estimated=() if known else BOTH_ESTIMATED)
+        terms = bhep_spectrum(d, beta, hypothesis, tolerance)
         lower, span = 0.0 - moments.origin, moments.origin + moments.mean
         super().__init__(terms.eigenvalues, terms.multiplicities, moments, lower, span)
-        self._cell, self._tolerance = (d, beta, known), tolerance
+        # Pickles store these, so the hypothesis is held as whether its parameters are known.
+        self._cell, self._tolerance = (d, beta, hypothesis == KNOWN), tolerance
 
     def logpdf(self, x: ArrayLike) -> Values:
         return self._deepened(ChiSquareSum.logpdf, x)
@@ -43,7 +44,8 @@ class SpectralDistribution(ChiSquareSum):
         return self._deepened(ChiSquareSum.logcdf, x)
 
     def _deepened(self, function: Callable[[ChiSquareSum, Values], Values], x: ArrayLike) -> Values:
-        points = as_floats(x)
+        points, (d, beta, is_known) = as_floats(x), self._cell
+        cell = d, beta, KNOWN if is_known else ESTIMATED
         totals = points - self.support()[0]
         limit = self._span * self._tolerance / _MAX_SHIFT
         depths = np.zeros(points.shape, int)
@@ -53,7 +55,7 @@ class SpectralDistribution(ChiSquareSum):
         values[depths == 0] = function(self, points[depths == 0])
         for depth in sorted(set(depths.ravel().tolist()) - {0}):
             try:
-                deeper = _deeper_distribution(*self._cell, self._tolerance * _DEEPENING**depth)
+                deeper = _deeper_distribution(*cell, self._tolerance * _DEEPENING**depth)
             except ValueError:
                 break
             values[depths == depth] = function(deeper, totals[depths == depth])
@@ -61,19 +63,21 @@ class SpectralDistribution(ChiSquareSum):
 
 
 @lru_cache(maxsize=256)
-def spectral_distribution(d: int, beta: float, known: bool = False) -> SpectralDistribution:
-    """The limit distribution of T, with known parameters or with both estimated."""
-    tolerance = left_tail_tolerance(d, beta, known)
-    return SpectralDistribution(d, beta, known, limit_moments(d, beta, known), tolerance)
+def spectral_distribution(
+    d: int, beta: float, hypothesis: Hypothesis = ESTIMATED
+) -> SpectralDistribution:
+    """The limit distribution of T."""
+    tolerance = left_tail_tolerance(d, beta, hypothesis)
+    return SpectralDistribution(d, beta, hypothesis, limit_moments(d, beta, hypothesis), tolerance)
 
 
 @lru_cache(maxsize=32)
 def _deeper_distribution(
-    d: int, beta: float, known: bool, tolerance: float
+    d: int, beta: float, hypothesis: Hypothesis, tolerance: float
 ) -> SpectralDistribution:
-    moments = limit_moments(d, beta, known)
+    moments = limit_moments(d, beta, hypothesis)
     from_zero = replace(moments, mean=moments.origin + moments.mean, origin=0.0)
-    return SpectralDistribution(d, beta, known, from_zero, tolerance)
+    return SpectralDistribution(d, beta, hypothesis, from_zero, tolerance)
 
 
 def truncated_distribution(

@@ -5,7 +5,6 @@ The BHEP kernel keeps them but in three sectors. Nothing here uses the closed-fo
 """
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from itertools import accumulate, repeat
@@ -17,11 +16,11 @@ from numpy.typing import NDArray
 
 from bhep._asymptotic.spectrum_sectors import sector_eigenvalues
 from bhep._distributions.chi_square_sum.distribution import power_sum
+from bhep._statistic.hypothesis import ESTIMATED, Hypothesis
 from bhep._statistic.statistic_formulas import eigenvalue_ratio
-from bhep._util.checks import parameters_are_known
 from bhep._util.decimals import decimal_context
 from bhep._util.types import FloatArray
-from bhep_support.checks import BOTH_ESTIMATED, positive_number, probability, whole_number
+from bhep_support.checks import positive_number, whole_number
 
 MAX_DIMENSION = 10_000
 MIN_BETA, MAX_BETA = 1e-4, 100.0
@@ -30,10 +29,6 @@ MAX_DEGREE = 12_000
 _LOG_MIN_EIGENVALUE = math.log(1e-300)  # Of an eigenvalue, and of the reciprocal of a multiplicity.
 _LOG_SPAN = math.log(1e-240)  # Of B^N: leaves the secular equation room above underflow.
 _LOG_ROUNDING = math.log(1e-16)
-# By whether the parameters are known: how many functions each of the sectors l = 0, 1, 2 loses,
-_LOST = {False: (2, 1, 1), True: (1, 0, 0)}
-# and the lowest degree in the kernel's power series.
-_FIRST_DEGREE = {False: 3, True: 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,56 +65,18 @@ class Spectrum:
         return power_sum(ratios, self.multiplicities, order)
 
 
-def spectrum(
-    d: int, beta: float, *, tolerance: float = 1e-16, estimated: Collection[str] = BOTH_ESTIMATED
+def bhep_spectrum(
+    d: int, beta: float, hypothesis: Hypothesis = ESTIMATED, tolerance: float = 1e-16
 ) -> Spectrum:
-    """The eigenvalues lambda_j in the limit T = sum of lambda_j N_j^2, with multiplicities.
-
-    With B = 2 beta^2 / (1 + 2 beta^2 + sqrt(1 + 4 beta^2)), most are (1 - B)^d B^N for N >= 3.
-    The others belong to the spherical harmonics of degrees 0, 1 and 2 (Ebner and Henze,
-    Section 4.2), and are roots of a secular equation. Each has a relative error under 1e-14.
-
-    Parameters
-    ----------
-    d : int
-        Dimension.
-    beta : float
-        Smoothing parameter. Any d up to 100 works with any beta from 1e-4 to 20. Up to d = 10,000
-        and beta = 100, a spectrum that doubles cannot hold is refused.
-    tolerance : float
-        The list is complete down to its last entry, and the eigenvalues below that add up to at
-        most this share of the sum of all.
-    estimated : collection of str
-        The default is the paper's hypothesis. ``()`` is that of a given mean and covariance, under
-        which only the harmonic of degree 0 has roots of its own.
-
-    Returns
-    -------
-    Spectrum
-
-    See Also
-    --------
-    null_distribution : The distribution of that sum.
-    cumulant : Its cumulants in closed form.
-
-    Examples
-    --------
-    >>> import bhep
-    >>> found = bhep.spectrum(2, 1.0)
-    >>> found.eigenvalues[:3].round(6), found.multiplicities[:3]
-    (array([0.05301 , 0.035859, 0.025124]), array([2., 1., 2.]))
-    >>> print(f"{found.power_sum(1):.12f}")  # The mean, 8/27.
-    0.296296296296
-    """
+    """The eigenvalues, down to where the rest add up to the share `tolerance` of the trace."""
     d, beta = _checked(d, beta)
-    tolerance = probability("tolerance", tolerance)
-    known, log_ratio = parameters_are_known(estimated), _log_ratio(beta)
-    degree = _degree_for(d, log_ratio, tolerance, _FIRST_DEGREE[known])
+    log_ratio = _log_ratio(beta)
+    degree = _degree_for(d, log_ratio, tolerance, hypothesis.first_degree)
     # A block cut off this much further has its leading eigenvalues right to rounding.
     margin = math.ceil(_LOG_ROUNDING / (2 * log_ratio))
     count = degree // 2 + 1
     _check_range(d, beta, degree, 2 * (count + margin))
-    whole, last_level = _assemble(d, beta, degree, count + margin, count, known)
+    whole, last_level = _assemble(d, beta, degree, count + margin, count, hypothesis)
     masses = np.where(whole.eigenvalues < last_level, 0, whole.eigenvalues * whole.multiplicities)
     from_here_on = np.cumsum(masses[::-1])[::-1]
     return _leading(whole, from_here_on > tolerance / 2 * from_here_on[0])
@@ -141,12 +98,12 @@ def truncated_spectrum(
     deepest = math.floor(_LOG_SPAN / log_ratio)
     block_size, max_degree = min(block_size, deepest // 2), min(max_degree, deepest)
     _check_range(d, beta, max_degree, 2 * block_size)
-    whole, _ = _assemble(d, beta, max_degree, block_size, block_size, known=False)
+    whole, _ = _assemble(d, beta, max_degree, block_size, block_size, hypothesis=ESTIMATED)
     floor = max(1e-200 * (-math.expm1(log_ratio)) ** d, math.exp(_LOG_MIN_EIGENVALUE))
     return _leading(whole, whole.eigenvalues >= floor)
 
 
-def left_tail_tolerance(d: int, beta: float, known: bool) -> float:
+def left_tail_tolerance(d: int, beta: float, hypothesis: Hypothesis) -> float:
     """A tolerance at which the spectrum gives P(T <= x) for every x where doubles can hold it.
 
     That probability falls by a factor sqrt(x / lambda) for each eigenvalue lambda above x. The
@@ -154,12 +111,12 @@ def left_tail_tolerance(d: int, beta: float, known: bool) -> float:
     """
     d, beta = _checked(d, beta)
     log_ratio = _log_ratio(beta)
-    degree, count, log_probability = _FIRST_DEGREE[known], 0, 0.0
+    degree, count, log_probability = hypothesis.first_degree, 0, 0.0
     while log_probability > -900:
         count += math.comb(degree + d - 1, degree)
         log_probability += count * log_ratio / 2
         degree += 1
-    return math.exp(_LOG_ROUNDING + (degree - _FIRST_DEGREE[known] - 1) * log_ratio)
+    return math.exp(_LOG_ROUNDING + (degree - hypothesis.first_degree - 1) * log_ratio)
 
 
 def _checked(d: object, beta: object) -> tuple[int, float]:
@@ -206,7 +163,7 @@ def _degree_for(d: int, log_ratio: float, tolerance: float, first: int) -> int:
 
 @np.errstate(under="ignore")
 def _assemble(
-    d: int, beta: float, degree: int, block_size: int, count: int, known: bool
+    d: int, beta: float, degree: int, block_size: int, count: int, hypothesis: Hypothesis
 ) -> tuple[Spectrum, float]:
     """The levels up to `degree` with `count` eigenvalues of each sector; and the last level."""
     levels, exponent = _scaled_levels(d, beta, max(degree, 2 * block_size))
@@ -214,7 +171,7 @@ def _assemble(
     values = [levels[3 : degree + 1]]
     counts = [_unchanged_multiplicities(d, degree, harmonics)]
     q = float(levels[2] / levels[0])
-    for l, (multiplicity, lost) in enumerate(zip(harmonics, _LOST[known], strict=True)):
+    for l, (multiplicity, lost) in enumerate(zip(harmonics, hypothesis.lost, strict=True)):
         if multiplicity:
             values.append(sector_eigenvalues(levels[l::2][:block_size], q, l + d / 2, lost, count))
             counts.append(np.full(len(values[-1]), float(multiplicity)))

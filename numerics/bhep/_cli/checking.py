@@ -11,7 +11,7 @@ from bhep._cli.dataset import Dataset, Observations, read_dataset
 from bhep._cli.file_flags import file_and_by
 from bhep._cli.outcomes import (
     MAX_PLOTTED_GROUPS,
-    Outcome,
+    GroupResult,
     analyse_groups,
     check_group_count,
     json_record,
@@ -143,13 +143,13 @@ def _roles(dataset: Dataset) -> list[tuple[str, str]]:
     return [(role, listed(names, maximum=30)) for role, names in roles.items() if names]
 
 
-def _name(dataset: Dataset, outcome: Outcome[NormalityReport]) -> str:
+def _name(dataset: Dataset, outcome: GroupResult[NormalityReport]) -> str:
     """The group as in "sex = f, dose = 2", or "" without --by."""
     labels = zip(dataset.by, outcome.group.labels, strict=True)
     return ", ".join(f"{column} = {label or '(no label)'}" for column, label in labels)
 
 
-def _print_reports(dataset: Dataset, outcomes: Sequence[Outcome[NormalityReport]]) -> None:
+def _print_reports(dataset: Dataset, outcomes: Sequence[GroupResult[NormalityReport]]) -> None:
     blocks = []
     for outcome in outcomes:
         name = printable(_name(dataset, outcome))

@@ -6,14 +6,13 @@ from argparse import Namespace
 from decimal import Decimal
 
 from bhep._cli.output import note, print_json, print_table
-from bhep._inference.distributions import checked_size
 from bhep._inference.null_model import NullModel, null_model
 from bhep._inference.result import pvalue_text
+from bhep._statistic.hypothesis import ESTIMATED, KNOWN
 from bhep._util.checks import resolve_beta
 from bhep._util.decimals import decimal_context
 from bhep._util.messages import counted, quoted
 from bhep._util.types import StatisticValue, is_near_one
-from bhep_support.checks import BOTH_ESTIMATED
 
 _DEFAULT_LEVELS = (0.1, 0.05, 0.01)
 _DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,4})?"
@@ -109,9 +108,9 @@ def _in_full(value: StatisticValue[float]) -> str:
 
 def _model(arguments: Namespace) -> tuple[NullModel, dict[str, object]]:
     n, d, method = arguments.n, arguments.d, arguments.method
-    known = arguments.estimated == "none"
+    hypothesis = KNOWN if arguments.estimated == "none" else ESTIMATED
     if n is not None:
-        checked_size(n, d, known)
+        hypothesis.checked_size(n, d)
     elif arguments.beta == "hz" or method in ("finite", "monte-carlo"):
         asked = "--beta hz" if arguments.beta == "hz" else f"--method {method}"
         raise ValueError(f"{asked} depends on the sample size: give --n as well")
@@ -123,14 +122,14 @@ def _model(arguments: Namespace) -> tuple[NullModel, dict[str, object]]:
         method=method,
         n_resamples=arguments.n_resamples,
         rng=arguments.seed,
-        known=known,
+        hypothesis=hypothesis,
     )
     setting = {
         "method": model.method,
         "beta": beta,
         "n": n,
         "d": d,
-        "estimated": () if known else BOTH_ESTIMATED,
+        "estimated": hypothesis.estimated,
     }
     return model, {**setting, "calibrated": model.calibrated}
 

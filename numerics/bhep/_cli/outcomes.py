@@ -26,7 +26,7 @@ _Result = TypeVar("_Result", bound=_Remarks, covariant=True)
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[_Result]):
+class GroupResult(Generic[_Result]):
     """One group's result and the sample behind it, or why it has none."""
 
     group: Group
@@ -45,25 +45,25 @@ def check_group_count(dataset: Dataset, flag: str, maximum: int) -> None:
 
 def analyse_groups(
     dataset: Dataset, analyse: Callable[[Observations], _Result]
-) -> list[Outcome[_Result]]:
+) -> list[GroupResult[_Result]]:
     """Each group's outcome. With --by, a ValueError stops its own group only."""
     outcomes = []
     with progress("Testing groups", len(dataset.groups)) as advance:
         for group in dataset.groups:
             try:
                 observations = dataset.observations(group)
-                outcomes.append(Outcome(group, observations.sample, analyse(observations)))
+                outcomes.append(GroupResult(group, observations.sample, analyse(observations)))
             except ValueError as problem:
                 if not dataset.by:
                     raise
-                outcomes.append(Outcome(group, error=str(problem)))
+                outcomes.append(GroupResult(group, error=str(problem)))
             if len(dataset.groups) > 1:
                 advance(1)
     return outcomes
 
 
 def json_record(
-    dataset: Dataset, outcome: Outcome[_Remarks], fields: dict[str, object]
+    dataset: Dataset, outcome: GroupResult[_Remarks], fields: dict[str, object]
 ) -> dict[str, object]:
     """The fields of a result, among the keys that tell of its group and its file."""
     group, result, variables = outcome.group, outcome.result, dataset.variables
@@ -80,7 +80,7 @@ def json_record(
     }
 
 
-def print_remarks(outcomes: Sequence[Outcome[_Remarks]]) -> int:
+def print_remarks(outcomes: Sequence[GroupResult[_Remarks]]) -> int:
     """Print each distinct note and hint once, then the failures. Returns the exit status."""
     for say, kind in (note, "notes"), (hint, "hints"):
         groups_of: dict[str, list[str]] = {}

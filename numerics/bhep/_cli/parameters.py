@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bhep._cli.output import note
-from bhep._inference.known_parameters import KnownParameters, in_column_order
 from bhep._io.identifiers import names_rows
 from bhep._io.numbers import is_missing, is_number
 from bhep._io.selection import select_variables
 from bhep._io.source import read_table
 from bhep._io.table import ROW_INDEX, UNNAMED_INDEX, ReadOptions, Table, distinct_names, label
+from bhep._statistic.hypothesis import ESTIMATED, GivenNormal, Hypothesis
+from bhep._statistic.known import in_column_order
 from bhep._util.doubles import as_fraction
 from bhep._util.messages import counted, listed, quoted
 
@@ -39,14 +40,16 @@ def are_given(arguments: Namespace) -> bool:
     return bool(arguments.mean)
 
 
-def read_parameters(arguments: Namespace, names: Sequence[str]) -> KnownParameters:
-    """The mean and the covariance matrix of the columns with these names, checked."""
-    parameters = KnownParameters(
+def read_hypothesis(arguments: Namespace, names: Sequence[str]) -> Hypothesis:
+    """The hypothesis about the columns with these names, with its parameters checked."""
+    if not arguments.mean:
+        return ESTIMATED
+    hypothesis = GivenNormal(
         _parameter("--mean", arguments.mean, names, arguments.decimal),
         _parameter("--cov", arguments.cov, names, arguments.decimal),
     )
-    parameters.check(len(names))
-    return parameters
+    hypothesis.check(hypothesis.fewest_rows, len(names))
+    return hypothesis
 
 
 def _parameter(

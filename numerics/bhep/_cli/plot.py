@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import betainccinv, chdtrc, chdtri
 
-from bhep._cli.outcomes import Outcome
+from bhep._cli.outcomes import GroupResult
 from bhep._cli.output import note
 from bhep._distributions.base import Distribution
-from bhep._inference.known_parameters import KnownParameters
 from bhep._inference.null_model import NullModel
 from bhep._inference.result import NormalityResult, qualified_pvalue, statistic_text
-from bhep._statistic.residuals import scaled_residuals
+from bhep._statistic.hypothesis import KNOWN, Hypothesis
 from bhep._util.plotting import BLUE, GREY, VERMILION, plot_style, rendered
 from bhep._util.types import FloatArray, StatisticValue, is_near_one
 from bhep_support.command import printable
@@ -27,11 +26,11 @@ _VIEW = (0.0002, 0.25, 0.75, 0.998)  # The ends of the view, and the quartiles.
 
 
 def write_plot(
-    path: Path, outcomes: Sequence[Outcome[NormalityResult]], parameters: KnownParameters | None
+    path: Path, outcomes: Sequence[GroupResult[NormalityResult]], hypothesis: Hypothesis
 ) -> None:
     """Draw one pair of panels for each group that has a result."""
     with plot_style():
-        figure = diagnostics(outcomes, parameters)
+        figure = diagnostics(outcomes, hypothesis)
     if figure is None:
         note("there is no result to plot")
         return
@@ -42,7 +41,7 @@ def write_plot(
 
 
 def diagnostics(
-    outcomes: Sequence[Outcome[NormalityResult]], parameters: KnownParameters | None
+    outcomes: Sequence[GroupResult[NormalityResult]], hypothesis: Hypothesis
 ) -> Figure | None:
     """The figure, or None if no group has a result."""
     tested = [
@@ -57,13 +56,10 @@ def diagnostics(
     for (left, right), (group, sample, result, model) in zip(panels, tested, strict=True):
         _draw_null(left, result, model)
         left.set_title(_title(group.name, result))
-        if parameters:
-            distances = np.minimum(parameters.residuals(sample).norms(), _MAX_DISTANCE)
-        else:
-            distances = np.square(scaled_residuals(sample.values)).sum(axis=1)
+        distances = np.minimum(hypothesis.residuals(sample).norms(), _MAX_DISTANCE)
         order = np.argsort(distances, kind="stable")
         names = [f"{sample.row_word} {row}" for row in sample.rows[order[-_MARKED_ROWS:]]]
-        _draw_quantiles(right, distances[order], result.d, names, model.known)
+        _draw_quantiles(right, distances[order], result.d, names, hypothesis)
     return figure
 
 
@@ -138,12 +134,12 @@ def _point_off_scale(axes: Axes, text: str, to_the_right: bool) -> None:
 
 
 def _draw_quantiles(
-    axes: Axes, distances: FloatArray, d: int, names: Sequence[str], known: bool
+    axes: Axes, distances: FloatArray, d: int, names: Sequence[str], hypothesis: Hypothesis
 ) -> None:
     n = len(distances)
     quantiles = chdtri(d, (n - np.arange(n) - 0.5) / n)
     grid = np.linspace(quantiles[0], quantiles[-1], 100)
-    if known:
+    if hypothesis == KNOWN:
         expected, label = grid, "the given normal distribution"
     else:  # A normal distance is then (n - 1) Beta(d/2, (n - d - 1)/2), chi-squared for n >> d.
         expected = (n - 1) * betainccinv(d / 2, (n - d - 1) / 2, chdtrc(d, grid))

@@ -8,19 +8,19 @@ from bhep._cli.dataset import Dataset, Observations, read_dataset
 from bhep._cli.file_flags import file_and_by
 from bhep._cli.outcomes import (
     MAX_PLOTTED_GROUPS,
-    Outcome,
+    GroupResult,
     analyse_groups,
     check_group_count,
     json_record,
     print_remarks,
 )
 from bhep._cli.output import PLOT_FORMATS, check_target, print_json, print_table
-from bhep._cli.parameters import are_given, read_parameters
+from bhep._cli.parameters import are_given, read_hypothesis
+from bhep._definitions.bhep import BHEP
 from bhep._inference.normality import result_for
 from bhep._inference.result import NormalityResult, qualified_pvalue, statistic_text, summary, title
 from bhep._util.messages import listed
 from bhep._util.types import StatisticValue
-from bhep_support.checks import BOTH_ESTIMATED
 from bhep_support.command import printable
 
 _RESULT_KEYS = [field.name for field in fields(NormalityResult) if not field.name.startswith("_")]
@@ -28,12 +28,12 @@ _RESULT_KEYS = [field.name for field in fields(NormalityResult) if not field.nam
 
 def run_tests(arguments: Namespace) -> int:
     """Test each group, report them all, and only then fail for those that were unusable."""
-    plot, known = arguments.plot, are_given(arguments)
+    plot, scale_matters = arguments.plot, are_given(arguments)
     if plot is not None:
         plot = check_target("--plot", plot, PLOT_FORMATS, file_and_by(arguments)[0])
-    dataset = read_dataset(arguments, scale_matters=known)
-    parameters = read_parameters(arguments, dataset.variables.names) if known else None
-    estimated = () if known else BOTH_ESTIMATED
+    dataset = read_dataset(arguments, scale_matters=scale_matters)
+    hypothesis = read_hypothesis(arguments, dataset.variables.names)
+    estimated = hypothesis.estimated
     if plot:
         check_group_count(dataset, "--plot", MAX_PLOTTED_GROUPS)
 
@@ -45,7 +45,8 @@ def run_tests(arguments: Namespace) -> int:
             arguments.nan_policy,
             arguments.n_resamples,
             arguments.seed,
-            parameters,
+            hypothesis,
+            BHEP,
         )
 
     outcomes = analyse_groups(dataset, test)
@@ -59,7 +60,7 @@ def run_tests(arguments: Namespace) -> int:
     if plot:
         from bhep._cli.plot import write_plot
 
-        write_plot(plot, outcomes, parameters)
+        write_plot(plot, outcomes, hypothesis)
     return status
 
 
@@ -68,7 +69,7 @@ def _fields(result: NormalityResult | None, estimated: Sequence[str]) -> dict[st
 
 
 def _print_results(
-    dataset: Dataset, outcomes: Sequence[Outcome[NormalityResult]], estimated: Sequence[str]
+    dataset: Dataset, outcomes: Sequence[GroupResult[NormalityResult]], estimated: Sequence[str]
 ) -> None:
     names = dataset.variables.names
     columns = f"columns    {printable(listed(names, maximum=30))}"
@@ -80,7 +81,7 @@ def _print_results(
         print(f"{summary(outcomes[0].result)}\n{columns}")
 
 
-def _table_row(outcome: Outcome[NormalityResult]) -> tuple[str, ...]:
+def _table_row(outcome: GroupResult[NormalityResult]) -> tuple[str, ...]:
     result, labels = outcome.result, [label or "(no label)" for label in outcome.group.labels]
     if result is None:
         return *labels, str(len(outcome.group.rows)), "not tested"

@@ -13,7 +13,7 @@ import numpy as np
 
 from bhep._asymptotic.cumulants import limit_moments
 from bhep._asymptotic.spectral import spectral_distribution
-from bhep._asymptotic.spectrum import spectrum
+from bhep._asymptotic.spectrum import bhep_spectrum
 from bhep._distributions.base import Distribution
 from bhep._distributions.chi_square_sum.distribution import matched_chi_square_sum
 from bhep._distributions.lognormal import lognormal_excess, lognormal_variation
@@ -145,7 +145,7 @@ def _four_moment_fit(moments: Moments) -> FiniteFit:
 
 def _like_the_limit(d: int, beta: float, moments: Moments, ratio: float) -> FiniteFit:
     """The limit distribution with every multiplicity divided by ratio^2, shifted and scaled."""
-    terms = spectrum(d, beta)
+    terms = bhep_spectrum(d, beta)
     shifted = matched_chi_square_sum(terms.eigenvalues, terms.multiplicities / ratio**2, moments)
     if moments.skewness > THRESHOLDS.min_skewness_near_zero:
         mass_below = spectral_distribution(d, beta).cdf(shifted.support()[0])

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from bhep._asymptotic.cumulants import limit_moments
-from bhep._asymptotic.spectrum import spectrum
+from bhep._asymptotic.spectrum import bhep_spectrum
 from bhep._distributions.chi_square_sum.distribution import matched_chi_square_sum
 from bhep._distributions.pearson import pearson_distribution
 from bhep._finite_sample.approximation import FiniteFit
 from bhep._finite_sample.known import known_shape
+from bhep._statistic.hypothesis import KNOWN
 from bhep._util.types import Moments
 
 
@@ -62,13 +63,13 @@ def known_fit(n: int, d: int, beta: float) -> FiniteFit:
 
 def _like_the_limit(d: int, beta: float, moments: Moments) -> FiniteFit | None:
     """The limit distribution with every multiplicity divided by ratio^2, if that suits T."""
-    t, limit = KNOWN_THRESHOLDS, limit_moments(d, beta, known=True)
+    t, limit = KNOWN_THRESHOLDS, limit_moments(d, beta, KNOWN)
     if not t.min_ratio * limit.skewness < moments.skewness < t.max_ratio * limit.skewness:
         return None
     ratio = moments.skewness / limit.skewness
     if moments.excess_kurtosis - ratio**2 * limit.excess_kurtosis <= t.max_missing_kurtosis:
         with suppress(ValueError):  # The spectrum has narrower limits than the moments.
-            terms = spectrum(d, beta, estimated=())
+            terms = bhep_spectrum(d, beta, KNOWN)
             counts = terms.multiplicities / ratio**2
             return FiniteFit(
                 matched_chi_square_sum(terms.eigenvalues, counts, moments), "like the limit"

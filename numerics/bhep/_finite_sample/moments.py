@@ -17,8 +17,9 @@ from typing import TypeAlias, TypeVar
 from bhep._finite_sample.eigenvalues import positive_eigenvalues
 from bhep._finite_sample.known import known_cumulants, known_excess_mean, known_shape
 from bhep._finite_sample.projection import Estimate, RandomProjection
+from bhep._statistic.hypothesis import KNOWN, hypothesis_of
 from bhep._statistic.statistic_formulas import closed_form
-from bhep._util.checks import parameters_are_known, resolve_beta, sample_size
+from bhep._util.checks import resolve_beta
 from bhep._util.decimals import decimal_context
 from bhep._util.types import Moments, origin_for
 from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, whole_number
@@ -129,12 +130,11 @@ def finite_moments(
     0.672948
     """
     d = whole_number("d", d)
-    if parameters_are_known(estimated):
-        whole_number("d", d, maximum=MAX_FORMULA_DIMENSION)
-        n = whole_number("n", n, minimum=2)
-        return _known_moments(n, d, resolve_beta(beta, n, d))
-    n = sample_size(n, d)
+    hypothesis = hypothesis_of(estimated)
+    n = hypothesis.checked_size(n, d)
     beta = resolve_beta(beta, n, d)
+    if hypothesis == KNOWN:
+        return _known_moments(n, whole_number("d", d, maximum=MAX_FORMULA_DIMENSION), beta)
     return _with_enough_digits(_mean_and_variance, 2, n, d, beta)
 
 

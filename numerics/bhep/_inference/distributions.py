@@ -1,53 +1,56 @@
-"""The null distribution that a method names."""
+"""What fixes a null distribution, and the distribution that each method makes of it."""
 
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
+from bhep._definitions.base import Statistic
+from bhep._definitions.bhep import BHEP
 from bhep._distributions.base import Distribution
-from bhep._statistic.known import MIN_KNOWN_ROWS
-from bhep._util.checks import sample_size
-from bhep_support.checks import whole_number
+from bhep._statistic.hypothesis import ESTIMATED, Hypothesis
 
 if TYPE_CHECKING:
     from bhep._finite_sample.approximation import FiniteFit
 
 
-def checked_size(n: object, d: int, known: bool) -> int:
-    """`n` as an int, if T has a null distribution at that size, with `known` parameters or not."""
-    return whole_number("n", n, MIN_KNOWN_ROWS) if known else sample_size(n, d)
+@dataclass(frozen=True)
+class Setting:
+    """A statistic with its parameter, for samples of one size, which is None in the limit."""
+
+    n: int | None
+    d: int
+    parameter: float
+    hypothesis: Hypothesis = ESTIMATED
+    test: Statistic = BHEP
+
+    def __str__(self) -> str:
+        return f"n = {self.n}, d = {self.d}, {self.test.parameter} = {self.parameter:.4g}"
+
+    def size_for(self, method: str) -> int:
+        """The sample size, which this method cannot do without."""
+        if self.n is None:
+            raise ValueError(f'method "{method}" needs the sample size n')
+        return self.n
+
+    def finite_fit(self) -> "FiniteFit":
+        """The finite distribution, and whether it is validated."""
+        n = self.size_for("finite")
+        return self.test.finite_fit(n, self.d, self.parameter, self.hypothesis)
 
 
-def distribution_of(
-    method: str, d: int, beta: float, n: int | None, known: bool = False
-) -> Distribution:
+def distribution_of(method: str, setting: Setting) -> Distribution:
     """The distribution for arguments that are already checked, with no warning."""
-    if method != "finite":
-        return _build(method, d, beta, known)
-    if n is None:
-        raise ValueError('method "finite" needs the sample size n')
-    return fit_of(n, d, beta, known).distribution
-
-
-def fit_of(n: int, d: int, beta: float, known: bool) -> "FiniteFit":
-    """The finite distribution, and whether it is validated."""
-    # Imported on demand, here and below: each method has its own start-up cost.
-    if known:
-        from bhep._finite_sample.known_approximation import known_fit
-
-        return known_fit(n, d, beta)
-    from bhep._finite_sample.approximation import finite_fit
-
-    return finite_fit(n, d, beta)
+    if method == "finite":
+        return setting.finite_fit().distribution
+    return _of_the_limit(method, replace(setting, n=None))
 
 
 @lru_cache(maxsize=256)
-def _build(method: str, d: int, beta: float, known: bool) -> Distribution:
+def _of_the_limit(method: str, setting: Setting) -> Distribution:
     if method == "spectral":
-        from bhep._asymptotic.spectral import spectral_distribution
+        return setting.test.limit(setting.d, setting.parameter, setting.hypothesis)
 
-        return spectral_distribution(d, beta, known)
-
-    from bhep._asymptotic.cumulants import limit_moments
+    # Imported on demand: each method has its own start-up cost.
     from bhep._distributions.johnson import johnson_distribution
     from bhep._distributions.lognormal import lognormal2_distribution, lognormal3_distribution
     from bhep._distributions.pearson import pearson_distribution
@@ -58,4 +61,4 @@ def _build(method: str, d: int, beta: float, known: bool) -> Distribution:
         "lognormal2": lognormal2_distribution,
         "lognormal3": lognormal3_distribution,
     }[method]
-    return fit(limit_moments(d, beta, known))
+    return fit(setting.test.limit_moments(setting.d, setting.parameter, setting.hypothesis))

@@ -4,16 +4,11 @@ import math
 
 import numpy as np
 
-from bhep._finite_sample.known import known_shape
-from bhep._statistic.backends.known_rows import KnownResiduals
+from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.sample import Sample
-from bhep._util.messages import counted, listed
+from bhep._util.messages import listed
 from bhep._util.types import FloatArray
 
-# A beta is blind if it needs ten times as many rows as a small one to see a shifted mean,
-_MIN_EFFICIENCY = 0.1
-# or if rows scattered infinitely wide would raise T by fewer standard deviations than this.
-_MIN_SCORE_OF_SCATTER = 3
 # Independent rows reach this score of serial correlation less than once in 10,000 samples.
 _MIN_SERIAL_SCORE = 4
 # A correlation r at lag 1 moves T by about r sqrt(2d) standard deviations. Less is harmless.
@@ -28,16 +23,14 @@ _POINTS, _MAX_POOLED = np.linspace(-3, 3, 25), 10**6
 
 @np.errstate(all="ignore")
 def known_hints(
-    sample: Sample, residuals: KnownResiduals, beta: float, pvalue: float
+    sample: Sample, residuals: Residuals, pvalue: float, is_blind: bool
 ) -> tuple[str, ...]:
     """Each likely reason why the p-value does not answer the user's question, with its remedy."""
-    n, d = residuals.shape
-    blindness = _blindness(n, d, beta)
     hints = [_dependence(residuals.rows)]
     if pvalue > _MIN_MISLEADING_PVALUE:
         hints += _fitted_mean(residuals), _far_rows(sample, residuals.norms())
-        hints.append(None if blindness else _wrong_shape(residuals))
-    return tuple(filter(None, [*hints, blindness]))
+        hints.append(None if is_blind else _wrong_shape(residuals))
+    return tuple(filter(None, hints))
 
 
 def _dependence(rows: FloatArray) -> str | None:
@@ -56,7 +49,7 @@ def _dependence(rows: FloatArray) -> str | None:
     )
 
 
-def _fitted_mean(residuals: KnownResiduals) -> str | None:
+def _fitted_mean(residuals: Residuals) -> str | None:
     n, d = residuals.shape
     distance = n * np.square(residuals.rows.mean(axis=0) + residuals.offset).sum()
     if not (distance < d and _chi_square_bound(distance, d) < _MAX_CHANCE):
@@ -87,7 +80,7 @@ def _chi_square_bound(x: FloatArray, d: int) -> FloatArray:
     return np.asarray(np.exp(d / 2 * (np.log(u) + 1 - u)))
 
 
-def _wrong_shape(residuals: KnownResiduals) -> str | None:
+def _wrong_shape(residuals: Residuals) -> str | None:
     """All n d whitened values are independent and standard normal, if the hypothesis holds."""
     step = math.ceil(residuals.rows.size / _MAX_POOLED)
     values = np.sort(residuals.rows[::step] + residuals.offset, axis=None)
@@ -101,31 +94,3 @@ def _wrong_shape(residuals: KnownResiduals) -> str | None:
         "test sees little but the mean and the covariance; bhep.check_normality (`bhep check`) "
         "tests the shape"
     )
-
-
-def _blindness(n: int, d: int, beta: float) -> str | None:
-    if not _is_blind(n, d, beta):
-        return None
-    return (
-        f"beta = {beta:.3g} is nearly blind with {counted(n, 'row')} and {counted(d, 'column')}: "
-        "the test sees little but the closest pairs of rows, so a large p-value says next to "
-        f"nothing; take beta near 1/sqrt(d) = {d**-0.5:.2g}"
-    )
-
-
-def _is_blind(n: int, d: int, beta: float) -> bool:
-    """Both criteria rest on w = (1 + 2b)^(-d/2), the mean term of a pair, with b = beta^2.
-
-    A mean shifted by a small m raises T by n w |m|^2 b / (1 + 2b), and the chi-squared statistic
-    of the mean, whose variance is 2d, by n |m|^2. Infinite scatter raises T by (n + 1) w.
-    """
-    b = beta * beta
-    if b * d <= 1:
-        return False
-    try:
-        sd = known_shape(n, d, beta).sd
-    except ValueError:  # Beyond the range of doubles.
-        return True
-    score = math.exp(-d / 2 * math.log1p(2 * b) - math.log(sd))
-    efficiency = math.sqrt(2 * d) * score / (2 + 1 / b)
-    return efficiency < _MIN_EFFICIENCY or (n + 1) * score < _MIN_SCORE_OF_SCATTER

@@ -36,8 +36,8 @@ class NullSample:
     def first(self, count: int) -> StatisticValue[FloatArray]:
         # No lock: threads that race compute the same values, and each keeps its own reference.
         values = self._values
-        if (known := values.total.size) < count:
-            new = self._statistic(range(known, count))
+        if (drawn := values.total.size) < count:
+            new = self._statistic(range(drawn, count))
             values = self._values = StatisticValue(
                 np.append(values.total, new.total), np.append(values.excess, new.excess)
             )
@@ -46,32 +46,24 @@ class NullSample:
 
 @dataclass(frozen=True)
 class MonteCarloTest:
-    """A test on `budget` samples. If it `stops_early`, on fewer, or on more for a close call."""
+    """The test on a fixed number of samples, which a user who asks for Monte Carlo expects."""
 
     sample: NullSample
     budget: int
-    close_call_budget: int
-    stops_early: bool
 
     def pvalue(self, value: StatisticValue[float]) -> PValue:
-        found = self._sequential(value) if self.stops_early else self._fixed(value, self.budget)
-        low, high = _CLOSE_CALL
-        if self.stops_early and found.kind != "bound" and low < found.pvalue < high:
-            # Kept within the range, so that the p-value never rises with the statistic.
-            refined = self._fixed(value, self.close_call_budget).pvalue
-            found = estimate(min(max(refined, low), high), self.close_call_budget)
+        found = self._drawn(value)
         if (self._ties(value, found.n_resamples or 0).sum() - 1) > _MAX_TIES * self.budget:
             note = (
                 "many simulated statistics equal this one up to rounding, so the p-value is too "
-                "large: doubles cannot resolve the statistic at this d and beta"
+                "large: doubles cannot resolve the statistic at this d and parameter"
             )
             return replace(found, notes=(note,))
         return found
 
     def critical_value(self, alpha: float) -> StatisticValue[float]:
         """The value above which the p-value from all samples is at most alpha."""
-        is_close_call = alpha >= max(_CLOSE_CALL[0], 2 / (self.budget + 1))
-        count = self.close_call_budget if is_close_call else self.budget
+        count = self._samples_at(alpha)
         rank = math.floor(Fraction(str(alpha)) * (count + 1))
         if rank < 1:
             raise ValueError(
@@ -82,20 +74,14 @@ class MonteCarloTest:
         total, excess = (float(np.sort(each)[-rank]) for each in (values.total, values.excess))
         return StatisticValue(total, excess)
 
+    def _drawn(self, value: StatisticValue[float]) -> PValue:
+        return self._fixed(value, self.budget)
+
+    def _samples_at(self, alpha: float) -> int:
+        return self.budget
+
     def _fixed(self, value: StatisticValue[float], count: int) -> PValue:
         return ranked(int(self._reached(value, count).sum()), count)
-
-    def _sequential(self, value: StatisticValue[float]) -> PValue:
-        """Besag and Clifford's (1991) test: h / L if the h-th exceedance is the L-th sample."""
-        enough = max(_MIN_EXCEEDANCES, round(_STOPPING_SHARE * (self.budget + 1)))
-        count = 0
-        while count < self.budget:
-            count = min(self.budget, 2 * max(enough, count))
-            positions = np.flatnonzero(self._reached(value, count))
-            if positions.size >= enough:
-                drawn = int(positions[enough - 1]) + 1
-                return estimate(enough / drawn, drawn)
-        return self._fixed(value, self.budget)
 
     def _gaps(self, value: StatisticValue[float], count: int) -> tuple[FloatArray, float]:
         """Simulated less observed values, and the least gap that is more than rounding."""
@@ -110,6 +96,40 @@ class MonteCarloTest:
     def _ties(self, value: StatisticValue[float], count: int) -> NDArray[np.bool_]:
         gaps, rounding = self._gaps(value, count)
         return abs(gaps) <= rounding
+
+
+@dataclass(frozen=True)
+class SequentialTest(MonteCarloTest):
+    """The test of "auto", which spends its samples where they can change a decision.
+
+    It stops early once the p-value is plainly large, and draws more for a close call.
+    """
+
+    close_call_budget: int
+
+    def _drawn(self, value: StatisticValue[float]) -> PValue:
+        found, (low, high) = self._sequential(value), _CLOSE_CALL
+        if found.kind == "bound" or not low < found.pvalue < high:
+            return found
+        # Kept within the range, so that the p-value never rises with the statistic.
+        refined = self._fixed(value, self.close_call_budget).pvalue
+        return estimate(min(max(refined, low), high), self.close_call_budget)
+
+    def _samples_at(self, alpha: float) -> int:
+        is_close_call = alpha >= max(_CLOSE_CALL[0], 2 / (self.budget + 1))
+        return self.close_call_budget if is_close_call else self.budget
+
+    def _sequential(self, value: StatisticValue[float]) -> PValue:
+        """Besag and Clifford's (1991) test: h / L if the h-th exceedance is the L-th sample."""
+        enough = max(_MIN_EXCEEDANCES, round(_STOPPING_SHARE * (self.budget + 1)))
+        count = 0
+        while count < self.budget:
+            count = min(self.budget, 2 * max(enough, count))
+            positions = np.flatnonzero(self._reached(value, count))
+            if positions.size >= enough:
+                drawn = int(positions[enough - 1]) + 1
+                return estimate(enough / drawn, drawn)
+        return self._fixed(value, self.budget)
 
 
 def ranked(exceedances: int, count: int) -> PValue:

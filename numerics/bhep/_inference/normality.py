@@ -1,29 +1,24 @@
 """The test of a user's own data."""
 
-import math
 import warnings
+from functools import partial
+from math import nan
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from bhep._definitions.base import Statistic
+from bhep._definitions.bhep import BHEP
 from bhep._inference.data_hints import data_hints
 from bhep._inference.known_hints import known_hints
-from bhep._inference.known_parameters import KnownParameters, known_parameters
 from bhep._inference.null_model import null_model
 from bhep._inference.result import NormalityResult
-from bhep._statistic.backends.known_rows import KnownResiduals, Residuals
-from bhep._statistic.residuals import scaled_residuals
-from bhep._statistic.sample import Sample, as_sample, check_enough_rows
-from bhep._statistic.statistic import statistic_value
-from bhep._util.checks import resolve_beta
+from bhep._statistic.hypothesis import KNOWN, Hypothesis, hypothesis_given
+from bhep._statistic.sample import Sample, as_sample
 from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
-from bhep._util.messages import counted
 from bhep._util.types import Seed
-from bhep_support.checks import BOTH_ESTIMATED, one_of, whole_number
+from bhep_support.checks import one_of, whole_number
 from bhep_support.errors import AccuracyWarning
-
-# Up to this c = beta sqrt(d), typical pairs of rows still count in T.
-_MAX_USEFUL_SCALE = 3
 
 
 def normality_test(
@@ -124,8 +119,8 @@ def normality_test(
     [False, True]
     """
     sample = as_sample(x, nan_policy)
-    parameters = known_parameters(mean, cov, sample.names)
-    result = result_for(sample, beta, method, nan_policy, n_resamples, rng, parameters)
+    hypothesis = hypothesis_given(mean, cov, sample.names)
+    result = result_for(sample, beta, method, nan_policy, n_resamples, rng, hypothesis, BHEP)
     for note in result.notes:
         warnings.warn(note, AccuracyWarning, stacklevel=2)
     return result
@@ -133,86 +128,56 @@ def normality_test(
 
 def result_for(
     sample: Sample,
-    beta: float | str,
+    given: object,
     method: str,
     nan_policy: str,
     n_resamples: int,
     rng: Seed,
-    parameters: KnownParameters | None = None,
+    hypothesis: Hypothesis,
+    test: Statistic,
 ) -> NormalityResult:
-    """The result, with its notes not yet issued as warnings."""
+    """The result at the `given` parameter, with its notes not yet issued as warnings."""
     one_of("method", method, METHODS)
     whole_number("n_resamples", n_resamples)
     n, d = sample.values.shape
-    if nan_policy == "propagate" and sample.omitted:
-        return _undefined(n + sample.omitted, d, beta, method, parameters)
+    is_undefined = nan_policy == "propagate" and sample.omitted
+    if is_undefined:
+        n += sample.omitted
+        hypothesis.check(n, d)
+    parameter = test.resolved(given, n, d)
+    result = partial(NormalityResult, beta=parameter, n=n, d=d, estimated=hypothesis.estimated)
+    if is_undefined:
+        return result(statistic=nan, excess=nan, pvalue=nan, log_pvalue=nan, method=method)
 
-    beta, known = resolve_beta(beta, n, d), parameters is not None
-    residuals = _residuals(sample, parameters)
-    model = null_model(n, d, beta, method=method, n_resamples=n_resamples, rng=rng, known=known)
-    value = statistic_value(residuals, beta)
-    tail = model.pvalue(value)
-    hints = (
-        known_hints(sample, residuals, beta, tail.pvalue)
-        if isinstance(residuals, KnownResiduals)
-        else _blindness(d, beta)
+    residuals = hypothesis.residuals(sample)
+    model = null_model(
+        n,
+        d,
+        parameter,
+        method=method,
+        n_resamples=n_resamples,
+        rng=rng,
+        hypothesis=hypothesis,
+        test=test,
     )
-    return NormalityResult(
+    value = test.value(residuals, parameter)
+    tail = model.pvalue(value)
+    blindness = test.blindness(n, d, parameter, hypothesis)
+    hints = data_hints(sample, parameter, hypothesis)
+    if hypothesis == KNOWN:
+        hints += known_hints(sample, residuals, tail.pvalue, blindness is not None)
+    return result(
         statistic=value.total,
         excess=value.excess,
         pvalue=tail.pvalue,
         log_pvalue=tail.log_pvalue,
         pvalue_kind=tail.kind,
         method=model.method,
-        beta=beta,
-        n=n,
-        d=d,
-        estimated=() if known else BOTH_ESTIMATED,
         n_omitted=sample.omitted,
         standard_error=tail.standard_error,
         n_resamples=tail.n_resamples,
         calibrated=model.calibrated,
         notes=(*model.notes, *tail.notes),
-        hints=(*data_hints(sample, beta, known), *hints),
+        hints=(*hints, blindness) if blindness else hints,
         _model=model,
-    )
-
-
-def _residuals(sample: Sample, parameters: KnownParameters | None) -> Residuals:
-    if parameters:
-        return parameters.residuals(sample)
-    n, d = sample.values.shape
-    check_enough_rows(n, d, sample.omitted)
-    return scaled_residuals(sample.values, sample.names)
-
-
-def _blindness(d: int, beta: float) -> tuple[str, ...]:
-    # A pair's mean weight in T is (1 + 2 beta^2)^(-d/2), which tends to exp(-c^2) as d grows.
-    if d / 2 * math.log1p(2 * beta * beta) <= _MAX_USEFUL_SCALE**2:
-        return ()
-    return (
-        f"beta = {beta:.3g} is nearly blind with {counted(d, 'column')}: the test sees little but "
-        "the closest pairs of rows, so a large p-value says next to nothing. bhep.check_normality "
-        f"(`bhep check`) needs no beta; or take beta near 1/sqrt(d) = {d**-0.5:.2g}",
-    )
-
-
-def _undefined(
-    n: int, d: int, beta: float | str, method: str, parameters: KnownParameters | None
-) -> NormalityResult:
-    """NaN, for a call that would be valid but for its missing values."""
-    if parameters:
-        parameters.check(d)
-    else:
-        check_enough_rows(n, d)
-    return NormalityResult(
-        statistic=math.nan,
-        excess=math.nan,
-        pvalue=math.nan,
-        log_pvalue=math.nan,
-        method=method,
-        beta=resolve_beta(beta, n, d),
-        n=n,
-        d=d,
-        estimated=() if parameters else BOTH_ESTIMATED,
     )

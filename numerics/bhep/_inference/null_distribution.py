@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Collection
 
+from bhep._definitions.bhep import BHEP
 from bhep._distributions.base import Distribution
-from bhep._inference.distributions import checked_size, distribution_of
-from bhep._util.checks import parameters_are_known, resolve_beta
+from bhep._inference.distributions import Setting, distribution_of
+from bhep._statistic.hypothesis import hypothesis_of
 from bhep._util.defaults import DISTRIBUTION_METHODS
 from bhep_support.checks import BOTH_ESTIMATED, one_of, whole_number
 from bhep_support.errors import AccuracyWarning
@@ -52,14 +53,14 @@ def null_distribution(
     """
     d = whole_number("d", d)
     one_of("method", method, DISTRIBUTION_METHODS)
-    known = parameters_are_known(estimated)
+    hypothesis = hypothesis_of(estimated)
     if n is not None:
-        n = checked_size(n, d, known)
-    beta = resolve_beta(beta, n, d)
-    distribution = distribution_of(method, d, beta, n, known)
-    if method == "finite" and n is not None:
+        n = hypothesis.checked_size(n, d)
+    setting = Setting(n, d, BHEP.resolved(beta, n, d), hypothesis, BHEP)
+    distribution = distribution_of(method, setting)
+    if method == "finite":
         from bhep._inference.calibration import choose  # Slow to load.
 
-        for note in choose(n, d, beta, method, known).notes:
+        for note in choose(setting, method).notes:
             warnings.warn(note, AccuracyWarning, stacklevel=2)
     return distribution

@@ -1,17 +1,21 @@
 """From a value of the statistic to its p-value, by any method."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, lru_cache, partial
+from typing import Any, Self
 
 import numpy as np
 
+from bhep._definitions.base import Statistic
+from bhep._definitions.bhep import BHEP
 from bhep._distributions.base import Distribution, log_tail, upper_quantile
 from bhep._inference.calibration import Choice, choose
-from bhep._inference.distributions import checked_size, distribution_of
-from bhep._inference.monte_carlo import MonteCarloTest, NullSample
+from bhep._inference.distributions import Setting, distribution_of
+from bhep._inference.monte_carlo import MonteCarloTest, NullSample, SequentialTest
 from bhep._inference.pvalue import MIN_CHECKED_PVALUE, PValue
-from bhep._statistic.simulation import MAX_VALUES, seed_sequence, simulate_values
+from bhep._inference.simulation import MAX_VALUES, seed_sequence, simulate_values
+from bhep._statistic.hypothesis import ESTIMATED, KNOWN, Hypothesis, hypothesis_of
 from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
 from bhep._util.types import FloatArray, Seed, StatisticValue
 from bhep_support.checks import one_of, positive_number, probability, whole_number
@@ -25,32 +29,37 @@ _SHARED_SEED_FACTOR = 4
 
 @dataclass(frozen=True)
 class NullModel:
-    """The null distribution of T by one method, with the reasons why it may not hold its level.
-
-    The fields are plain data, which pickled results store: a new one needs a default.
-    """
+    """The null distribution of T by one method, with the reasons why it may not hold its level."""
 
     method: str
-    n: int | None
-    d: int
-    beta: float
+    setting: Setting
     notes: tuple[str, ...] = ()
-    # Monte Carlo alone has these: the words of its seed, and the arguments of `MonteCarloTest`.
+    # Monte Carlo alone has these: the words of its seed, and the sizes and kind of its test.
     entropy: tuple[int, ...] = ()
     budget: int = 0
     close_call_budget: int = 0
     stops_early: bool = False
-    known: bool = False  # Whether the mean and the covariance are given, and not estimated.
 
     @cached_property
     def source(self) -> Distribution | MonteCarloTest:
         if self.method != "monte-carlo":
-            return distribution_of(self.method, self.d, self.beta, self.n, self.known)
-        if self.n is None:
-            raise ValueError('method "monte-carlo" needs the sample size n')
+            return distribution_of(self.method, self.setting)
         make = _shared_sample if self.entropy == _entropy(DEFAULT_SEED) else _null_sample
-        sample = make(self.n, self.d, self.beta, self.known, self.entropy)
-        return MonteCarloTest(sample, self.budget, self.close_call_budget, self.stops_early)
+        sample = make(self.setting, self.entropy)
+        if self.stops_early:
+            return SequentialTest(sample, self.budget, self.close_call_budget)
+        return MonteCarloTest(sample, self.budget)
+
+    def stored(self) -> dict[str, Any]:
+        """The model as the plain data that pickled results hold. A new field needs a default."""
+        plain = {field.name: getattr(self, field.name) for field in fields(self)}
+        s = plain.pop("setting")
+        return {**plain, "n": s.n, "d": s.d, "beta": s.parameter, "known": s.hypothesis == KNOWN}
+
+    @classmethod
+    def restored(cls, n: int, d: int, beta: float, known: bool = False, **plain: Any) -> Self:
+        """The model whose `stored` form has these entries."""
+        return cls(setting=Setting(n, d, beta, KNOWN if known else ESTIMATED), **plain)
 
     @property
     def calibrated(self) -> bool:
@@ -65,7 +74,7 @@ class NullModel:
             return self.source.pvalue(value)
         log_pvalue = float(log_tail(self.source, value))
         pvalue = math.exp(log_pvalue)
-        is_exact = self.n is None and self.method == "spectral"
+        is_exact = self.setting.n is None and self.method == "spectral"
         if is_exact or pvalue >= MIN_CHECKED_PVALUE:
             return PValue(pvalue, log_pvalue)
         notes: tuple[str, ...] = ()
@@ -86,26 +95,25 @@ class NullModel:
 def null_model(
     n: int | None,
     d: int,
-    beta: float,
+    parameter: float,
     *,
     method: str = "auto",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
-    known: bool = False,
+    hypothesis: Hypothesis = ESTIMATED,
+    test: Statistic = BHEP,
 ) -> NullModel:
     """The null model for samples of size n, or for the limit if n is None."""
     d = whole_number("d", d)
-    beta = positive_number("beta", beta)
+    parameter = positive_number(test.parameter, parameter)
     budget = whole_number("n_resamples", n_resamples, maximum=MAX_VALUES // _SHARED_SEED_FACTOR)
     is_auto = one_of("method", method, METHODS) == "auto"
     entropy = None if rng is None else _entropy(rng)
-    if n is None:
-        choice = Choice("spectral" if is_auto else method)
-    else:
-        n = checked_size(n, d, known)
-        choice = choose(n, d, beta, method, known)
-
-    model = NullModel(choice.method, n, d, beta, choice.notes, known=known)
+    n = None if n is None else hypothesis.checked_size(n, d)
+    # The caches are not to keep a user's mean and covariance alive.
+    setting = Setting(n, d, parameter, hypothesis_of(hypothesis.estimated), test)
+    choice = Choice("spectral" if is_auto else method) if n is None else choose(setting, method)
+    model = NullModel(choice.method, setting, choice.notes)
     if choice.method == "monte-carlo":
         shares_seed = is_auto and rng is None
         close_call_budget = _SHARED_SEED_FACTOR * (budget + 1) - 1 if shares_seed else budget
@@ -124,12 +132,13 @@ def _entropy(rng: Seed) -> tuple[int, ...]:
     return tuple(np.ravel(seed_sequence(rng).entropy or ()).tolist())
 
 
-def _null_sample(n: int, d: int, beta: float, known: bool, entropy: tuple[int, ...]) -> NullSample:
-    seed = np.random.SeedSequence(entropy)
+def _null_sample(setting: Setting, entropy: tuple[int, ...]) -> NullSample:
+    seed, n = np.random.SeedSequence(entropy), setting.size_for("monte-carlo")
+    simulate = partial(simulate_values, hypothesis=setting.hypothesis, test=setting.test)
 
     def statistic(replications: range) -> StatisticValue[FloatArray]:
         count, start = len(replications), replications.start
-        return simulate_values(n, d, [beta], count, seed, start=start, known=known)
+        return simulate(n, setting.d, [setting.parameter], count, seed, start=start)
 
     return NullSample(statistic)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from bhep._inference.null_model import NullModel
@@ -94,11 +94,14 @@ class NormalityResult:
     __repr__ = __str__
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"format_version": PICKLE_VERSION, **asdict(self)}
+        model = self._model and self._model.stored()
+        return {"format_version": PICKLE_VERSION, **vars(self), "_model": model}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         fields = stored_fields(state, PICKLE_VERSION)
-        vars(self).update(fields, _model=fields["_model"] and NullModel(**fields["_model"]))
+        vars(self).update(
+            fields, _model=fields["_model"] and NullModel.restored(**fields["_model"])
+        )
 
 
 NormalityResult.__module__ = "bhep"  # Pickles then name the class by its public name.

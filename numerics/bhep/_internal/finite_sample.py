@@ -5,4 +5,3 @@ from bhep._finite_sample.known import known_cumulants as known_cumulants
 from bhep._finite_sample.known import known_shape as known_shape
 from bhep._finite_sample.moments import finite_kurtosis as finite_kurtosis
 from bhep._finite_sample.moments import finite_shape as finite_shape
-from bhep._inference.distributions import fit_of as fit_of

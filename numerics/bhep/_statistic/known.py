@@ -1,16 +1,18 @@
 """Whitening by a given mean and covariance matrix, for the test with known parameters."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bhep._statistic.backends.cholesky import inverse_factor, transformed
-from bhep._statistic.backends.known_rows import KnownResiduals
+from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.residuals import MAX_DIMENSION
+from bhep._util.messages import listed, quoted
 from bhep._util.types import FloatArray
 from bhep_support.checks import whole_number
 from bhep_support.progress import progress
-
-MIN_KNOWN_ROWS = 2
 
 # Both are on the scale of correlations. A matrix computed in float32 is this far from symmetric.
 _MAX_ASYMMETRY = 1e-6
@@ -19,14 +21,12 @@ _MAX_INVERSE_TRACE = 1e14
 
 
 @np.errstate(all="ignore")
-def known_residuals(x: FloatArray, mean: ArrayLike, cov: ArrayLike) -> KnownResiduals:
+def known_residuals(x: FloatArray, mean: ArrayLike, cov: ArrayLike) -> Residuals:
     """The rows cov^(-1/2) (x_j - mean) of a finite n x d matrix, up to a rotation.
 
     A single number stands for that mean in every column, or for that multiple of the identity.
     """
-    n, d = x.shape
-    whole_number("the number of rows", n, minimum=MIN_KNOWN_ROWS)
-    whole_number("the number of columns", d, maximum=MAX_DIMENSION)
+    d = whole_number("the number of columns", x.shape[1], maximum=MAX_DIMENSION)
     location = checked_parameter("mean", mean, (d,))
     covariance = checked_parameter("cov", cov, (d, d))
     # The point nearest to the mean within the range of the data; as a rule, the mean itself.
@@ -42,7 +42,7 @@ def known_residuals(x: FloatArray, mean: ArrayLike, cov: ArrayLike) -> KnownResi
             "the data's distances from the mean, in standard deviations, are beyond the range "
             "of doubles"
         )
-    return KnownResiduals(rows[:-1], rows[-1])
+    return Residuals(rows[:-1], rows[-1], standardised=False)
 
 
 def checked_parameter(name: str, given: ArrayLike, shape: tuple[int, ...]) -> FloatArray:
@@ -66,6 +66,41 @@ def checked_parameter(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Fl
     if not np.isfinite(values).all():
         raise ValueError(f"{name} must be finite, but holds missing or infinite values")
     return values
+
+
+def by_labels(what: str, given: Any, names: Sequence[str] | None) -> Any:
+    """A pandas Series or frame in the order of these columns, and anything else as it is."""
+    if names is None or not hasattr(given, "iloc"):
+        return given
+    labels = [list(map(str, axis)) for axis in given.axes]
+    return in_column_order(what, given.to_numpy(), labels, names)
+
+
+def in_column_order(
+    what: str, values: NDArray[Any], labels: Sequence[Sequence[str]], names: Sequence[str]
+) -> NDArray[Any]:
+    """The entries for the columns with these names, if the `labels` of some axis name them.
+
+    An axis of a square matrix without such labels follows the other.
+    """
+    orders = [_places(what, each, names) for each in labels]
+    if not any(orders) or len(set(values.shape)) > 1:
+        return values
+    return values[np.ix_(*(order or max(orders) for order in orders))]
+
+
+def _places(what: str, labels: Sequence[str], names: Sequence[str]) -> list[int]:
+    if list(labels) == list(names):
+        return list(range(len(names)))
+    places = {label: place for place, label in enumerate(labels)}
+    if places.keys().isdisjoint(names):
+        return []
+    if len(places) < len(labels) or len(places.keys() & set(names)) < len(names):
+        raise ValueError(
+            f"{what} is labelled {listed(list(map(quoted, labels)))}, "
+            f"but the data have the {listed(list(map(quoted, names)), 'column')}"
+        )
+    return [places[name] for name in names]
 
 
 def _standard_deviations(covariance: FloatArray) -> FloatArray:

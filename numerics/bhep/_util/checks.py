@@ -1,9 +1,8 @@
 """Checks of the arguments that only the library has."""
 
 import math
-from collections.abc import Collection
 
-from bhep_support.checks import BOTH_ESTIMATED, one_of, positive_number, whole_number
+from bhep_support.checks import positive_number, whole_number
 
 
 def sample_size(n: object, d: int) -> int:
@@ -15,20 +14,6 @@ def sample_size(n: object, d: int) -> int:
             "with fewer rows the statistic does not depend on the data"
         )
     return size
-
-
-def parameters_are_known(estimated: object) -> bool:
-    """Whether `estimated` is empty. The library's only other hypothesis estimates both."""
-    names = [estimated] if isinstance(estimated, str) else estimated
-    if not isinstance(names, Collection):
-        raise ValueError(f"estimated must be () or {BOTH_ESTIMATED}, not {estimated!r}")
-    given = {one_of("each name in estimated", name, BOTH_ESTIMATED) for name in names}
-    if len(given) == 1:
-        raise ValueError(
-            f"the library lacks the hypothesis with only the {given.pop()} estimated: estimated "
-            f"must be () or {BOTH_ESTIMATED}; bhep_derivations.cumulant derives the others"
-        )
-    return not given
 
 
 def henze_zirkler_beta(n: int, d: int) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import bdtr, bdtrc
 
 from bhep._internal.limit import limit_moments
-from bhep._internal.null_hypothesis import simulate_values
+from bhep._internal.null_hypothesis import ESTIMATED, KNOWN, simulate_values
 from bhep_reproduce.runner import Result, Simulation
 from bhep_reproduce.runner.chunk import Arguments
 
@@ -64,7 +64,9 @@ def _count(
     `critical[j]` is a table of critical values of T - origins[j] for betas[j]. Reaching the
     critical value of a continuous distribution is the same as a p-value of at most the level.
     """
-    values = simulate_values(n, d, betas, count, seed, workers=1, known=known)
+    values = simulate_values(
+        n, d, betas, count, seed, workers=1, hypothesis=KNOWN if known else ESTIMATED
+    )
     statistics = np.where(origins, values.excess, values.total)
     if not np.isfinite(statistics).all():
         raise ValueError(f"a simulated statistic is not finite at n = {n}, d = {d}")
@@ -97,8 +99,8 @@ def _quantiles(
     seed: np.random.SeedSequence, n: int, d: int, betas: list[float], count: int
 ) -> Result:
     """The quantiles of T - origin with known parameters, as [beta, tail]."""
-    values = simulate_values(n, d, betas, count, seed, workers=1, known=True)
-    origins = [limit_moments(d, beta, known=True).origin for beta in betas]
+    values = simulate_values(n, d, betas, count, seed, workers=1, hypothesis=KNOWN)
+    origins = [limit_moments(d, beta, hypothesis=KNOWN).origin for beta in betas]
     return np.quantile(np.where(origins, values.excess, values.total), 1 - TAILS, axis=0).T
 
 

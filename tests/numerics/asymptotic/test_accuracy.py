@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 import bhep
 from bhep._asymptotic.spectral import spectral_distribution, truncated_distribution
+from bhep._statistic.hypothesis import KNOWN
 from numerics.asymptotic.spectral_oracles import (
     edgeworth_sf,
     gram_spectrum,
@@ -61,7 +62,7 @@ def test_lower_tail_where_the_distribution_is_nearly_one_chi_square():
 
 
 def test_both_tails_with_known_parameters():
-    limit = spectral_distribution(1, 0.01, known=True)
+    limit = spectral_distribution(1, 0.01, KNOWN)
     pairs = gram_spectrum(1, 0.01, 14, digits=160, lost=(1, 0, 0))
     assert_close(LEVELS[1::3], [talbot_cdf(pairs, x) for x in limit.ppf(LEVELS[1::3])])
     assert_close(LEVELS[1::3], [talbot_sf(pairs, x) for x in limit.isf(LEVELS[1::3])])

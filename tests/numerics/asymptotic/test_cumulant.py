@@ -19,8 +19,10 @@ import bhep
 from bhep._asymptotic import known_cumulant_formulas
 from bhep._asymptotic.closed_forms import ROUNDINGS
 from bhep._asymptotic.cumulant_formulas import TERMS
-from bhep._asymptotic.cumulants import MAX_ORDER, limit_moments
+from bhep._asymptotic.cumulants import limit_moments
+from bhep._definitions.bhep import BHEP
 from bhep._finite_sample import known_formulas
+from bhep._statistic.hypothesis import hypothesis_of
 from bhep_derivations.verify.intervals import certified_cumulant
 from bhep_support.checks import BOTH_ESTIMATED
 from reference import REFERENCE
@@ -187,7 +189,7 @@ def roundings_of(number):
 def test_the_error_bound_holds_for_every_generated_formula():
     b = Roundings(1) ** 2
     for table in (TERMS, known_cumulant_formulas.TERMS):
-        assert list(table) == list(range(1, MAX_ORDER + 1))
+        assert list(table) == list(range(1, BHEP.max_order + 1))
         counts = [roundings_of(x) for terms in table.values() for _, f in terms for x in f(1, b)]
         assert 10 < max(counts) <= ROUNDINGS
     exact_terms = [term for terms in known_formulas.TERMS.values() for term in terms(5, b)]
@@ -210,7 +212,7 @@ def test_a_sum_that_never_settles_is_an_error(monkeypatch):
 @pytest.mark.parametrize("estimated", [(), BOTH_ESTIMATED])
 def test_moments_are_formed_before_rounding(d, beta, origin, estimated):
     k1, k2, k3, k4 = (certified_cumulant(r, d, Fraction(beta), 200, estimated) for r in range(1, 5))
-    found = limit_moments(d, beta, known=not estimated)
+    found = limit_moments(d, beta, hypothesis_of(estimated))
     assert found.origin == origin
     ratios = [
         Fraction(found.mean) / (k1 - origin),

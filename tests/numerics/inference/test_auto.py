@@ -7,7 +7,8 @@ import pytest
 
 import bhep
 from bhep._inference.calibration import choose
-from bhep._inference.monte_carlo import MonteCarloTest
+from bhep._inference.distributions import Setting
+from bhep._inference.monte_carlo import MonteCarloTest, SequentialTest
 from bhep._inference.null_model import DEFAULT_SEED, null_model
 from bhep._util.types import StatisticValue
 from naive_null import naive_excesses
@@ -45,7 +46,11 @@ def test_auto_takes_the_cheapest_calibrated_method(cell, method):
 
 def test_auto_seldom_simulates_on_the_hard_half_of_the_papers_grid():
     cells = product((20, 50, 100, 200, 500), (5, 10), (0.5, 1.0, 2.0, 3.0, 5.0))
-    assert 1 <= sum(choose(*cell, "auto").method == "monte-carlo" for cell in cells) <= 175 - 150
+    assert (
+        1
+        <= sum(choose(Setting(*cell), "auto").method == "monte-carlo" for cell in cells)
+        <= 175 - 150
+    )
 
 
 def test_the_default_seed_gives_a_calibrated_test_whose_two_faces_agree():
@@ -93,7 +98,7 @@ def test_a_close_call_with_the_users_seed_takes_the_whole_budget():
 
 def test_stopping_early_keeps_the_level_exact():
     rng = np.random.default_rng(0)
-    tests = (MonteCarloTest(Listed(rng.random(199)), 199, 199, True) for _ in range(6_000))
+    tests = (SequentialTest(Listed(rng.random(199)), 199, 199) for _ in range(6_000))
     pvalues = np.array([test.pvalue(at_excess(-rng.random())).pvalue for test in tests])
     for alpha in (0.01, 0.05, 0.1, 0.25, 0.5):
         assert abs(np.mean(pvalues <= alpha) - alpha) < 4 * math.sqrt(alpha * (1 - alpha) / 6_000)
@@ -111,7 +116,7 @@ def test_tiny_pvalues_are_marked():
 
 def test_values_that_doubles_cannot_tell_apart_are_not_passed_off_as_evidence():
     rounding = np.random.default_rng(0).integers(-2, 3, 999) * 2.0**-54
-    test = MonteCarloTest(Listed(0.25 + rounding), 999, 999, False)
+    test = MonteCarloTest(Listed(0.25 + rounding), 999)
     found = test.pvalue(StatisticValue(0.25 + 2.0**-52, -0.75))
     assert found.pvalue == 1
     assert "cannot resolve" in found.notes[0]

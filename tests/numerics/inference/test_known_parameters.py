@@ -11,7 +11,9 @@ import pytest
 
 import bhep
 from bhep._inference.calibration import choose
+from bhep._inference.distributions import Setting
 from bhep._inference.null_model import null_model
+from bhep._statistic.hypothesis import ESTIMATED, KNOWN
 from bhep._util.defaults import DISTRIBUTION_METHODS, METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::bhep.AccuracyWarning")
@@ -65,7 +67,10 @@ def test_without_them_the_result_names_the_other_hypothesis():
      (10, 12, 2.0, "monte-carlo")],
 )  # fmt: skip
 def test_auto_holds_its_level_on_samples_that_share_no_code_with_it(n, d, beta, method):
-    model, values = null_model(n, d, beta, known=True), by_definition(normal(40_000, n, d), beta)
+    model, values = (
+        null_model(n, d, beta, hypothesis=KNOWN),
+        by_definition(normal(40_000, n, d), beta),
+    )
     assert (model.method, model.calibrated) == (method, True)
     for alpha, band in (0.05, 0.005), (0.01, 0.002):
         level = np.mean(values > model.critical_value(alpha).total)
@@ -74,7 +79,8 @@ def test_auto_holds_its_level_on_samples_that_share_no_code_with_it(n, d, beta, 
 
 def test_the_two_hypotheses_share_no_cached_samples():
     free, known = (
-        null_model(10, 8, 2.0, known=each).critical_value(0.05).total for each in (False, True)
+        null_model(10, 8, 2.0, hypothesis=each).critical_value(0.05).total
+        for each in (ESTIMATED, KNOWN)
     )
     assert abs(free - known) > 1e-5
 
@@ -82,12 +88,12 @@ def test_the_two_hypotheses_share_no_cached_samples():
 def test_auto_needs_no_simulation_for_large_samples_at_a_useful_beta():
     for n, d in (50, 2000), (5000, 768), (10**6, 64), (10**6, 1):
         for scaled in 0.5, 1, 2:
-            choice = choose(n, d, scaled / math.sqrt(d), "auto", known=True)
+            choice = choose(Setting(n, d, scaled / math.sqrt(d), KNOWN), "auto")
             assert (choice.method in ("finite", "spectral"), choice.notes) == (True, ())
 
 
 def test_where_nothing_calibrated_is_affordable_it_says_so():
-    assert "no calibrated method" in choose(50_000, 100, 1.0, "auto", known=True).notes[0]
+    assert "no calibrated method" in choose(Setting(50_000, 100, 1.0, KNOWN), "auto").notes[0]
 
 
 @pytest.mark.parametrize("wrong", [{"mean": MEAN + 1}, {"cov": COV / 3}, {"cov": COV * 4}])

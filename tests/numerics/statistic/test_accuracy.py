@@ -12,6 +12,7 @@ from bhep._statistic.backends import paths
 from bhep._statistic.backends.compiled import polynomials
 from bhep._statistic.backends.compiled.elementary import QUICK_ROUNDINGS
 from bhep._statistic.backends.formula import log_sd_bound
+from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.threads import silent
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.statistic import statistic_value, statistic_values
@@ -44,7 +45,7 @@ def rows_of(kind, d, count):
 
 def check(rows, counts, ways, betas=BETAS, share=0.1):
     x = np.random.default_rng(0).permutation(np.repeat(rows, counts, axis=0))
-    y, exact = scaled_residuals(x), ExactStatistic(rows, counts)
+    y, exact = Residuals(scaled_residuals(x)), ExactStatistic(rows, counts)
     wanted = [exact(beta) for beta in betas]
     for way in ways:
         for beta, value, target in zip(betas, way(y, betas, None, silent), wanted, strict=True):
@@ -66,7 +67,7 @@ def test_sizes_around_the_edges_of_a_pack(n):
 
 def test_excess_in_high_dimension():
     x = rows_of("normal", 40, 45)
-    value = statistic_value(scaled_residuals(x), 3.0)
+    value = statistic_value(Residuals(scaled_residuals(x)), 3.0)
     assert value.total == 1
     assert value.excess == pytest.approx(float(ExactStatistic(x)(3.0) - 1), rel=1e-11, abs=0)
     check(x, [1] * 45, ALL_PAIRS, betas=(0.01, 0.75, 20.0))
@@ -82,7 +83,7 @@ def test_many_correlated_and_badly_scaled_columns(n, correlation):
     found = statistic_values(scaled_residuals(x), betas)
     for k, wanted in enumerate(extended_statistic(x, betas)):
         assert error_share(found.total[k], found.excess[k], wanted, 80, betas[k]) < 0.1
-    alone = statistic_value(scaled_residuals(x), betas[-1])
+    alone = statistic_value(Residuals(scaled_residuals(x)), betas[-1])
     assert error_share(alone.total, alone.excess, wanted, 80, betas[-1]) < 0.1
 
 
@@ -101,7 +102,7 @@ def test_a_million_rows_whose_first_nine_moments_are_normal(outlier):
 
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_near_linear_paths_agree_with_all_pairs_on_heavy_tails(d):
-    y = scaled_residuals(np.random.default_rng(d).standard_t(1.5, (4001, d)))
+    y = Residuals(scaled_residuals(np.random.default_rng(d).standard_t(1.5, (4001, d))))
     betas = (0.05, 0.19, 1.0, 6.0)
     found = NEAR_LINEAR[1](y, betas, None, silent)
     wanted = COMPILED(y, betas, None, silent)
@@ -111,7 +112,7 @@ def test_near_linear_paths_agree_with_all_pairs_on_heavy_tails(d):
 @pytest.mark.parametrize("beta", [1e-30, 1e-6, 1e3, 1e8])
 def test_ends_of_the_range_of_beta(beta):
     rows, counts = rows_of("cauchy", 2, 9), [3] * 9
-    y = scaled_residuals(np.repeat(rows, counts, axis=0))
+    y = Residuals(scaled_residuals(np.repeat(rows, counts, axis=0)))
     with mp.workdps(300):
         wanted = float(ExactStatistic(rows, counts)(beta))
     for way in ALL_PAIRS + NEAR_LINEAR if beta <= 1e3 else ALL_PAIRS:

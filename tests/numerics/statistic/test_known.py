@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import bhep
+from bhep._inference.simulation import simulate_values
 from bhep._statistic.backends import paths
 from bhep._statistic.backends.threads import silent
+from bhep._statistic.hypothesis import KNOWN
 from bhep._statistic.known import known_residuals
 from bhep._statistic.null_samples import null_sample
-from bhep._statistic.simulation import simulate_values
 from bhep._statistic.statistic import statistic_value
 from exact_statistic import ExactStatistic, error_share, known_null_sd, mp
 
@@ -142,7 +143,6 @@ def test_an_ill_conditioned_covariance_loses_only_its_own_rounding():
         ({"cov": np.where(np.eye(3), 1e-300, 1e300)}, "not positive definite"),
         *(({"cov": np.cov(X[k : k + 3].T)}, "not positive definite") for k in range(4)),
         ({"mean": 1e300, "cov": 1e-300}, "range of doubles"),
-        ({"x": X[:1]}, "at least 2"),
     ],
 )
 def test_bad_parameters(arguments, cause):
@@ -152,7 +152,7 @@ def test_bad_parameters(arguments, cause):
 
 @pytest.mark.parametrize(("n", "d"), [(2, 1), (3, 9), (13, 2)])
 def test_simulated_values_are_those_of_the_documented_sample(n, d):
-    values = simulate_values(n, d, BETAS, 12, SEED, known=True)
+    values = simulate_values(n, d, BETAS, 12, SEED, hypothesis=KNOWN)
     exact = ExactStatistic(null_sample(n, d, SEED, 11), None, np.zeros(d), np.eye(d))
     for beta, found, excess in zip(BETAS, values.total[11], values.excess[11], strict=True):
         assert error_share(found, excess, exact(beta), d, beta, known_null_sd) < 0.01
@@ -161,7 +161,7 @@ def test_simulated_values_are_those_of_the_documented_sample(n, d):
 @pytest.mark.parametrize(("n", "d"), [(6, 2000), (131, 101), (4000, 1)])
 def test_every_way_to_simulate_agrees_with_the_statistic(n, d):
     betas = [0.1 / d**0.5, 2 / d**0.5]
-    values = simulate_values(n, d, betas, 3, SEED, known=True).total
+    values = simulate_values(n, d, betas, 3, SEED, hypothesis=KNOWN).total
     y = known_residuals(null_sample(n, d, SEED, 2), 0, 1)
     wanted = [statistic_value(y, beta).total for beta in betas]
     assert values[2] == pytest.approx(wanted, rel=1e-10, abs=0)

@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 import bhep
+from bhep._inference.simulation import simulate_values
 from bhep._statistic.backends import costs, paths
+from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.threads import available_cores, in_order
 from bhep._statistic.residuals import scaled_residuals
-from bhep._statistic.simulation import simulate_values
 from bhep._statistic.statistic import statistic_value
 from bhep_support import progress as _progress
 from numerics.statistic.processes import python
@@ -26,7 +27,7 @@ def sample(n, d):
 
 @pytest.mark.parametrize(("n", "d", "beta"), CASES)
 def test_bits_do_not_depend_on_threads_and_progress_is_complete(n, d, beta):
-    y, steps = scaled_residuals(sample(n, d)), []
+    y, steps = Residuals(scaled_residuals(sample(n, d))), []
     alone = paths.quickest_values(y, [beta], 1, steps.append)[0]
     assert statistic_value(y, beta, 2) == statistic_value(y, beta, 5) == alone
     assert len(steps) > 3
@@ -78,7 +79,8 @@ if not os.fork():
 print(os.wait()[1])
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 x = np.random.default_rng(0).random((1_000_000, 4))
-y = bhep._statistic.residuals.scaled_residuals(x)
+from bhep._statistic.hypothesis import ESTIMATED
+y = ESTIMATED.null_residuals(x, None)
 from bhep._statistic.statistic import statistic_value
 for long_call in lambda: statistic_value(y, 1.0), lambda: bhep.simulate(9000, 9, 1.0):
     signal.setitimer(signal.ITIMER_REAL, 0.3)
@@ -93,11 +95,11 @@ for long_call in lambda: statistic_value(y, 1.0), lambda: bhep.simulate(9000, 9,
 @pytest.mark.parametrize(("n", "d", "beta"), [(10_000, 10, 1.0), (100_000, 3, 20.0)])
 def test_memory_is_a_few_copies_of_the_data(n, d, beta):
     x = np.random.default_rng(0).standard_cauchy((n, d))
-    paths.near_linear_values(scaled_residuals(x[:9, :1]), [1.0], 1, lambda _: None, True)
-    paths.all_pairs_values(scaled_residuals(x[:9, :1]), [1.0], 1, lambda _: None, True)
+    paths.near_linear_values(Residuals(scaled_residuals(x[:9, :1])), [1.0], 1, lambda _: None, True)
+    paths.all_pairs_values(Residuals(scaled_residuals(x[:9, :1])), [1.0], 1, lambda _: None, True)
     tracemalloc.start()
     try:
-        statistic_value(scaled_residuals(x), beta, workers=2)
+        statistic_value(Residuals(scaled_residuals(x)), beta, workers=2)
         assert tracemalloc.get_traced_memory()[1] < 10 * x.nbytes + 10e6
     finally:
         tracemalloc.stop()
@@ -149,4 +151,4 @@ def test_thread_limit_from_the_environment(monkeypatch):
 
 def test_a_statistic_that_would_take_weeks_is_refused():
     with pytest.raises(ValueError, match="days"):
-        statistic_value(np.broadcast_to(0.0, (10**8, 4)), 1.0)
+        statistic_value(Residuals(np.broadcast_to(0.0, (10**8, 4))), 1.0)

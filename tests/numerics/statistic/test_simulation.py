@@ -3,14 +3,15 @@ import pytest
 from scipy import stats
 
 import bhep
-from bhep._statistic.backends.compiled import plan
-from bhep._statistic.backends.formula import formula
-from bhep._statistic.residuals import scaled_residuals
-from bhep._statistic.simulation import (
-    null_sample,
+from bhep._inference.simulation import (
     seed_sequence,
     simulate_values,
 )
+from bhep._statistic.backends.compiled import plan
+from bhep._statistic.backends.formula import formula
+from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.null_samples import null_sample
+from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.statistic import statistic_value
 from exact_statistic import ExactStatistic, error_share
 from reference import REFERENCE
@@ -32,7 +33,7 @@ def test_values_are_the_statistic_of_the_documented_sample(n, d, betas):
 def test_every_lane_and_both_methods_agree_with_the_statistic(n, d):
     values = simulate_values(n, d, [0.75, 0.02], 9, SEED)
     for index in range(9):
-        y = scaled_residuals(null_sample(n, d, SEED, index))
+        y = Residuals(scaled_residuals(null_sample(n, d, SEED, index)))
         wide, narrow = statistic_value(y, 0.02), statistic_value(y, 0.75)
         assert values.excess[index, 0] == pytest.approx(narrow.excess, rel=1e-10, abs=0)
         assert values.total[index, 1] == pytest.approx(wide.total, rel=1e-9, abs=0)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from bhep._inference.calibration import choose
+from bhep._inference.distributions import Setting
+from bhep._statistic import hypothesis
 from bhep_reproduce.jobs import calibration as job
 from bhep_reproduce.jobs.settings import Settings
 from bhep_reproduce.output.levels import calibration as report
@@ -85,7 +87,8 @@ def test_the_committed_study_meets_every_target_and_matches_its_page(committed):
 
 def test_the_committed_study_is_of_todays_methods(committed):
     for m in [m for m in committed if m.method == "auto"][::6]:
-        choice = choose(m.n, m.d, m.parameter, "auto", m.part == KNOWN)
+        assumed = hypothesis.KNOWN if m.part == KNOWN else hypothesis.ESTIMATED
+        choice = choose(Setting(m.n, m.d, m.parameter, assumed), "auto")
         assert choice.method == m.used, "run `make calibration`"
 
 

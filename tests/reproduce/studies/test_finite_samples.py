@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bhep
-from bhep._statistic.simulation import null_sample
+from bhep._statistic.null_samples import null_sample
 from bhep_reproduce.paper.design import PAPER, Design
 from bhep_reproduce.runner import RunOptions, split
 from bhep_reproduce.studies import limit

@@ -10,8 +10,8 @@ from bhep._inference.check.evidence import Evidence
 from bhep._inference.check.simulated import Rotations
 from bhep._inference.check.weights import weights_for
 from bhep._inference.monte_carlo import estimate
+from bhep._inference.simulation import seed_sequence
 from bhep._statistic.rotation.frames import Residuals
-from bhep._statistic.simulation import seed_sequence
 from bhep._util.types import Seed
 
 # With fewer degrees of freedom the fitted distributions miss their tails.

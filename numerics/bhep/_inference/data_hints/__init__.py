@@ -6,6 +6,7 @@ from bhep._inference.data_hints.coarse_scales import coarse_columns
 from bhep._inference.data_hints.combinations import rounded_combinations
 from bhep._inference.data_hints.missing_codes import missing_codes
 from bhep._io.identifiers import identifier_verdict
+from bhep._statistic.hypothesis import ESTIMATED, Hypothesis
 from bhep._statistic.sample import Sample
 from bhep._util.messages import listed, named_columns
 from bhep._util.types import FloatArray
@@ -16,10 +17,12 @@ _MAX_HINTS_OF_A_KIND = 5
 
 
 @np.errstate(all="ignore")
-def data_hints(sample: Sample, beta: float = 1.0, known: bool = False) -> tuple[str, ...]:
+def data_hints(
+    sample: Sample, beta: float = 1.0, hypothesis: Hypothesis = ESTIMATED
+) -> tuple[str, ...]:
     """Each likely cause with its cells and its remedy: flags for a file, and else Python.
 
-    `beta` is the largest that the test uses, since a larger one sees finer rounding. A `known`
+    `beta` is the largest that the test uses, since a larger one sees finer rounding. A given
     covariance does not magnify the rounding errors of a column that is a combination of others.
     """
     n, d = sample.values.shape
@@ -29,7 +32,7 @@ def data_hints(sample: Sample, beta: float = 1.0, known: bool = False) -> tuple[
     kinds = (
         _identifiers(sample, inspected),
         _codes(sample),
-        [] if known else _combinations(sample, inspected),
+        _combinations(sample, inspected) if "covariance" in hypothesis.estimated else [],
         _coarseness(sample, inspected, beta),
     )
     return tuple(hint for hints in kinds for hint in hints[:_MAX_HINTS_OF_A_KIND])

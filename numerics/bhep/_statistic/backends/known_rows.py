@@ -1,7 +1,6 @@
-"""Rows whitened by known parameters, which unlike scaled residuals can lie anywhere."""
+"""The whitened rows from which a statistic is summed."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -15,14 +14,17 @@ _MAX_EXTENT = 1e4
 
 
 @dataclass(frozen=True)
-class KnownResiduals:
-    """The rows Y_j = C^(-1/2) (x_j - m) = rows[j] + offset, for a given mean and covariance.
+class Residuals:
+    """The rows Y_j = C^(-1/2) (x_j - m) = rows[j] + offset.
 
-    The offset is kept apart, since adding a large one would round away the rows' differences.
+    They are `standardised` if m and C are their own mean and covariance matrix. Otherwise they can
+    lie anywhere, and the offset is kept apart, since adding a large one would round away the rows'
+    differences.
     """
 
     rows: FloatArray
     offset: FloatArray | float = 0.0
+    standardised: bool = True
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -46,10 +48,6 @@ class KnownResiduals:
         if beta * np.abs(self.rows).max() <= _MAX_EXTENT:
             return self.rows
         return np.array([_narrowed(column, _GAP / beta) for column in self.rows.T]).T
-
-
-# An array stands for scaled residuals, with mean 0 and covariance I.
-Residuals: TypeAlias = FloatArray | KnownResiduals
 
 
 def _narrowed(column: FloatArray, gap: float) -> FloatArray:

@@ -11,7 +11,7 @@ from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.plan import plan
 from bhep._statistic.backends.formula import LESS_ONE, REDUCED, Formula, formula
 from bhep._statistic.backends.grid import grid_integral
-from bhep._statistic.backends.known_rows import KnownResiduals, Residuals
+from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.numpy_pairs import numpy_sums
 from bhep._statistic.backends.outliers import far_rows, far_terms
 from bhep._statistic.backends.products import squared_norms
@@ -32,8 +32,7 @@ def all_pairs_values(
     compiled: bool,
 ) -> _Values:
     """From all pairs, whose distances the betas share."""
-    known = isinstance(residuals, KnownResiduals)
-    y = residuals.rows if isinstance(residuals, KnownResiduals) else residuals
+    y, known = residuals.rows, not residuals.standardised
     norms = squared_norms(y)
     n, d = y.shape
     forms = tuple(formula(n, d, beta, known) for beta in betas)
@@ -42,7 +41,9 @@ def all_pairs_values(
     if any(map(len, far)):
         if len(betas) > 1:  # Each beta has its own far rows.
             part = partial(_scaled, advance, 1 / len(betas))
-            return [all_pairs_values(y, [beta], workers, part, compiled)[0] for beta in betas]
+            return [
+                all_pairs_values(residuals, [beta], workers, part, compiled)[0] for beta in betas
+            ]
         far_part = n / 2 * far_terms(y, norms, far[0], forms[0])  # T holds 2 / n of the pairs' sum.
         y, norms = np.delete(y, far[0], axis=0), np.delete(norms, far[0])
     if compiled and compiles(".sums"):
@@ -51,7 +52,7 @@ def all_pairs_values(
         sums = compiled_sums(y, norms, forms, workers, advance)
     else:
         sums = numpy_sums(y, norms, forms, workers, advance)
-    if isinstance(residuals, KnownResiduals):  # The offset bears on the sum over rows alone.
+    if not residuals.standardised:  # The offset bears on the sum over rows alone.
         norms = residuals.norms()
     values = map(partial(Formula.value_from_norms, norms=norms), forms, sums + far_part)
     return [StatisticValue(float(value.total), float(value.excess)) for value in values]
@@ -69,13 +70,13 @@ def near_linear_values(
     values = []
     part = partial(_scaled, advance, 1 / len(betas))
     for beta in betas:
-        if isinstance(residuals, KnownResiduals):
+        if not residuals.standardised:
             # Moving rows changes only the sum over rows, and this puts that right.
             y, order, form = residuals.gathered(beta), LESS_ONE, formula(n, d, beta, True)
             change = form.row_terms(squared_norms(y)) - form.row_terms(residuals.norms())
             total = form.row_weight * float(change.sum())
         else:
-            y, order, total = residuals, REDUCED, 0.0
+            y, order, total = residuals.rows, REDUCED, 0.0
         if beta < costs.SERIES_BELOW:
             total += series_statistic(y, beta, order, workers, part, compiled)
         else:
@@ -111,7 +112,7 @@ def quickest_values(
 def route_for(residuals: Residuals, betas: Sequence[float], repeated: bool = False) -> list[Leg]:
     """The route for these rows. With known parameters, their spread bears on the grid's time."""
     n, d = residuals.shape
-    if isinstance(residuals, KnownResiduals):
+    if not residuals.standardised:
         spread = residuals.spread() if d <= costs.MAX_GRID_DIMENSION else 1
         return route(n, d, tuple(betas), True, repeated, spread)
     return route(n, d, tuple(betas), False, repeated)

@@ -7,9 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from bhep._internal.finite_sample import fit_of
 from bhep._internal.limit import limit_moments
-from bhep._internal.null_hypothesis import null_model
+from bhep._internal.null_hypothesis import ESTIMATED, KNOWN, null_model
 from bhep_reproduce.runner import Chunk, Result, RunOptions, run_groups, split
 from bhep_reproduce.studies.rejections import (
     KNOWN_QUANTILES,
@@ -63,7 +62,7 @@ class Measurement:
 
 
 def _origin_of_limit(sampling: Sampling, parameter: float) -> float:
-    return limit_moments(sampling.d, parameter, sampling.known).origin
+    return limit_moments(sampling.d, parameter, KNOWN if sampling.known else ESTIMATED).origin
 
 
 @dataclass(frozen=True)
@@ -109,11 +108,13 @@ class LevelStudy:
     ) -> tuple[Measurement, list[float]]:
         """A measurement that still lacks its rates, and the critical values of T - origin."""
         n, d = sampling.n, sampling.d
-        model = null_model(n, d, parameter, method=method, known=sampling.known)
+        model = null_model(
+            n, d, parameter, method=method, hypothesis=KNOWN if sampling.known else ESTIMATED
+        )
         cell, warns = (sampling.part, n, d, parameter), not model.calibrated
         test = Measurement(*cell, method, model.method, warns, {}, sampling.is_hz)
         if method == "finite":
-            fit = fit_of(n, d, parameter, sampling.known)
+            fit = model.setting.finite_fit()
             test = replace(test, shape=fit.shape, crossed=fit.crossed)
         origin = self.origin(sampling, parameter)
         return test, [model.critical_value(alpha).minus(origin) for alpha in self.levels]

@@ -1,0 +1,1 @@
+"""The test statistics as values, each of which knows its own formulas."""
