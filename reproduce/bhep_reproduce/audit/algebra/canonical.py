@@ -9,7 +9,7 @@ nothing, since the values of functions are treated as independent symbols.
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
-from math import factorial, floor
+from math import ceil, floor
 
 from sympy import QQ, Add, Expr, Mul, Pow, Rational, Symbol, factorint
 from sympy.polys.rings import PolyElement
@@ -18,13 +18,14 @@ from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.algebra.printing import latex
 from bhep_reproduce.audit.algebra.ratios import Generator, OverBudget, Ratio, Ratios
 from bhep_reproduce.audit.algebra.scope import Notation
-from bhep_reproduce.audit.algebra.tree import SCALAR_OPERATIONS, Node, symbol
+from bhep_reproduce.audit.algebra.tree import SCALAR_OPERATIONS, Node, number, power, symbol
 from bhep_reproduce.audit.limits import Unreadable
 
 Powers = frozenset[tuple[PolyElement, Ratio]]
 Form = dict[Powers, Ratio]
 
 _PLAIN: Powers = frozenset()
+_HALF = Fraction(1, 2)
 _MAX_MONOMIALS_SHOWN = 150  # monomials
 
 
@@ -50,6 +51,8 @@ class Algebra:
             raise Unreadable(f"a {node.op} stands where a number is expected")
         if node.op == "number":
             return _plain(self.ratios.constant(Fraction(node.value)))
+        if node == symbol("i"):
+            return self.form(power(number(-1), _HALF))
         if node.op == "name":
             name, bound = node.value, self.lower_bounds.get(node.value)
             generator = Generator(lambda: Symbol(name), bound, frozenset({name}))
@@ -65,10 +68,24 @@ class Algebra:
         if node.op == "call" and node.value == r"\log":
             return self.logarithm(self.form(node.args[0]))
         arguments = [self.flat(self.form(arg)) for arg in node.args]
-        whole = _whole(arguments[0]) if node.value == r"\Gamma" else None
-        if whole is not None and 0 < whole <= limits.MAX_EXPONENT:
-            return _plain(self.ratios.constant(factorial(whole - 1)))
+        if node.op == "call" and node.value == r"\Gamma" and not arguments[0].bottom:
+            return self.gamma(arguments[0].top)
         return _plain(self.opaque(node.value, arguments, node.op))
+
+    def gamma(self, x: PolyElement) -> Form:
+        """By Gamma(x + 1) = x Gamma(x), with the constant part of x brought into (0, 1]."""
+        ratios, shift = self.ratios, ceil(_fraction(x.coeff(1))) - 1
+        ratios.charge(abs(shift))
+        x, factor = (x - shift).copy(), ratios.one
+        for k in range(min(shift, 0), max(shift, 0)):
+            factor = ratios.product(
+                factor, Ratio(x + k) if k >= 0 else ratios.inverse(Ratio(x + k))
+            )
+        if x in (ratios.constant(1), ratios.constant(_HALF)):
+            value = self.one if x == 1 else self.form(power(symbol(r"\pi"), _HALF))
+        else:
+            value = _plain(self.opaque(r"\Gamma", [Ratio(x)]))
+        return self.product(value, {_PLAIN: factor})
 
     def sum(self, forms: Iterable[Form]) -> Form:
         total: Form = {}
@@ -125,6 +142,8 @@ class Algebra:
         whole = _whole(exponent)
         if whole is not None and whole > 0 and len(form) != 1:
             return reduce(self.product, (form for _ in range(min(whole, 10**6))), self.one)
+        if not form and self.is_positive({_PLAIN: exponent}):
+            return form
         if not form:
             raise ZeroDivisionError
         if whole is None:
@@ -171,6 +190,10 @@ class Algebra:
             all(map(is_positive, (*self.ratios.reduced(ratio).polynomials(), *dict(powers))))
             for powers, ratio in form.items()
         )
+
+    def sign(self, form: Form) -> int:
+        """1 or -1 if each term shows it. 0 says nothing."""
+        return self.is_positive(form) - self.is_positive(self.product(form, self.form(number(-1))))
 
     def logarithm(self, form: Form) -> Form:
         if not form:

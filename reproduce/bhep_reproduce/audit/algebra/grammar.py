@@ -5,17 +5,19 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 from lark.lexer import Lexer
 
 from bhep_reproduce.audit.algebra.lexer import terminals
 from bhep_reproduce.audit.algebra.scope import Notation
-from bhep_reproduce.audit.algebra.tree import Node, Span
+from bhep_reproduce.audit.algebra.tree import ONE, Node, Span, exact, symbol
 from bhep_reproduce.audit.latex.commands import BREAK, OPENERS
 from bhep_reproduce.audit.latex.math_tokens import Tokens, tokenize
 from bhep_reproduce.audit.limits import Unreadable
+
+_MAX_ORDER = 8  # of a derivative
 
 
 @lru_cache(maxsize=8192)
@@ -32,6 +34,26 @@ def parse(tokens: Tokens, notation: Notation) -> Node:
 @lru_cache(maxsize=1024)
 def parse_latex(latex: str, notation: Notation) -> Node:
     return parse(tuple(token.text for token in tokenize(latex) if token.text != BREAK), notation)
+
+
+class Derivative(NamedTuple):
+    variables: list[Node]  # each as often as its order says
+    operand: tuple[Node, ...]  # the factors above the bar, if any
+
+
+def as_derivative(node: Node) -> Derivative | None:
+    """The parts of a fraction such as d^2 f / dx^2 or d^2 / dx dy."""
+    sign = symbol(r"\partial")
+    top, bottom = (n.args if n.op == "mul" else (n,) for n in (*node.args, node, node)[:2])
+    if node.op != "div" or sign not in (top[0], *top[0].args[:1]):
+        return None
+    powers = [n.args if n.op == "pow" else (n, ONE) for n in (top[0], *bottom[1::2])]
+    if any(exact(order) not in range(1, _MAX_ORDER + 1) for _, order in powers):
+        raise Unreadable(f"the order of a derivative is no whole number up to {_MAX_ORDER}")
+    signs, *variables = ([base] * int(exact(order) or 0) for base, order in powers)
+    if set(bottom[::2]) != {sign} or len(signs) != sum(map(len, variables)):
+        raise Unreadable("the derivative's orders above and below do not match", node.span[0])
+    return Derivative([variable for each in variables for variable in each], top[1:])
 
 
 def _syntax_error(tokens: Tokens, error: UnexpectedToken) -> Unreadable:
@@ -207,7 +229,8 @@ class _Builder(Transformer[Token, Node]):
         return self.usual(node, *rest[:-3], group)
 
     def fraction(self, sign: Token, top: Node, bottom: Node) -> Node:
-        return _covering(_node("div", sign, *map(_inside, (top, bottom))), bottom)
+        op = "div" if sign == r"\frac" else "binomial"
+        return _covering(_node(op, sign, *map(_inside, (top, bottom))), bottom)
 
     def root(self, sign: Token, *parts: Node) -> Node:
         return _covering(_node("root", sign, *map(_inside, parts)), parts[-1])

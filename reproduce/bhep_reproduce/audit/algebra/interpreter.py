@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from itertools import combinations, takewhile
 
 from bhep_reproduce.audit.algebra import vectors
-from bhep_reproduce.audit.algebra.grammar import parse_latex
+from bhep_reproduce.audit.algebra.grammar import as_derivative, parse_latex
 from bhep_reproduce.audit.algebra.scope import Scope, key_of
 from bhep_reproduce.audit.algebra.tree import (
     ONE,
@@ -26,6 +26,12 @@ _INDICES = ("j", "k", r"\ell")  # the names of bound indices, from the outermost
 _MAX_SUMMANDS = 16
 _MAX_NODES = 30_000
 _OF_ONE_ARGUMENT = OPERATORS | {r"\Gamma", r"\Phi"}
+_BY_EXPONENTIALS = {
+    r"\cos": "(e^{ix}+e^{-ix})/2",
+    r"\sin": "i(e^{-ix}-e^{ix})/2",
+    r"\cosh": "(e^x+e^{-x})/2",
+    r"\sinh": "(e^x-e^{-x})/2",
+}
 
 
 @lru_cache(maxsize=4096)
@@ -50,14 +56,12 @@ class _Interpreter:
             raise LimitExceeded(f"a formula is past the limit of {_MAX_NODES:,} terms")
         if node.op == "name":
             return self.name(node.value)
-        if node.op in ("mul", "big"):
+        if node.op in ("mul", "big") or as_derivative(node):
             return self.product(node.args if node.op == "mul" else (node,))
         if node.op == "at":
             return self.at(*node.args)
         if node.op == "apply":
             return self.apply(node.args[0], [self.of(arg) for arg in node.args[1:]])
-        if node.op == "div" and symbol(r"\partial") in node.args[0].walk():
-            return self.derivative(*node.args)
         args = [self.of(arg) for arg in node.args]
         if node.op == "indexed" and len(args) == 1:
             return self.indexed(node.value, args[0])
@@ -104,7 +108,10 @@ class _Interpreter:
         if name in self.scope.rules:
             return self.scope.rules[name](*map(vectors.arrow, args))
         if name == r"\exp":
-            return power(symbol("e"), args[0])
+            return vectors.exponential(args[0])
+        if name in _BY_EXPONENTIALS:
+            value = interpret_latex(_BY_EXPONENTIALS[name], Scope(self.scope.notation))
+            return value.replaced({symbol("x"): args[0]})
         if name == r"\det":
             return vectors.determinant(args[0])
         if name == r"\mathrm{Var}":
@@ -126,7 +133,13 @@ class _Interpreter:
                     self.integral(factor, rest) if is_integral else self.big(factor, rest)
                 )
                 break
-            values.append(self.of(factor))
+            if parts := as_derivative(factor):
+                rest = () if parts.operand else factors[position + 1 :]
+                values.append(self.derivative(parts.variables, parts.operand or rest))
+                if rest:
+                    break
+            else:
+                values.append(self.of(factor))
         return vectors.product(values)
 
     def with_bound(self, values: dict[str, Node], body: Callable[[], Node]) -> Node:
@@ -209,16 +222,17 @@ class _Interpreter:
         domain = mul(*(self.of(each.args[0]) for each in signs))
         return Node("integral", families, (integrand, domain, measure))
 
-    def derivative(self, top: Node, bottom: Node) -> Node:
-        """A partial derivative is a symbol, whose powers are the higher derivatives."""
-        sign, order = top.args if top.op == "pow" else (top, ONE)
-        if bottom.op == "mul" and sign == bottom.args[-2] == symbol(r"\partial"):
-            last = bottom.args[-1]
-            variable, times = last.args if last.op == "pow" else (last, ONE)
-            if times == order:
-                value = power(call(r"\partial", self.of(variable)), self.of(order))
-                return mul(value, power(self.product(bottom.args[:-2]), -1))
-        raise Unreadable("the derivative's orders above and below do not match", top.span[0])
+    def derivative(self, variables: Sequence[Node], factors: Sequence[Node]) -> Node:
+        """With nothing to act on it is a symbol, whose powers are the higher derivatives."""
+        if not factors:
+            return mul(*(call(r"\partial", self.of(variable)) for variable in variables))
+        body = self.product(factors)
+        for variable in map(self.of, variables):
+            if variable.op != "name":
+                raise Unreadable("a derivative is taken by something that is no free symbol")
+            bound = symbol(variable.value + "'")  # so that a value for it only sets the point
+            body = call("derivative", body.replaced({variable: bound}), bound, variable)
+        return body
 
     def at(self, term: Node, where: Node) -> Node:
         if where.op != "relation" or where.value != "=" or self.scope.differentiate is None:

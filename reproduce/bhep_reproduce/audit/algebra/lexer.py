@@ -33,11 +33,17 @@ _KINDS = {
     "\\\\": "_ROW",
     r"\cdot": "TIMES",
     r"\frac": "FRAC",
+    r"\binom": "FRAC",
     r"\sqrt": "SQRT",
     r"\mathrm{d}": "DIFFERENTIAL",
 }
 _TRANSPOSES = (r"\top", "T", r"\mathrm{T}", r"\prime")
 _PLAIN_DIFFERENTIALS = re.compile(r"(?:d(?:[stuvx])(?:_\{?\w\}?)?(?:\\cdots ?)?)+")
+
+# An italic d above and below the bar would cancel, so nobody means it as a number.
+_TOTAL_DERIVATIVE = re.compile(
+    r"\\frac\{(d|\\mathrm\{d\})(\^\d|)(?![-+^_])(?:[^{}]|\{[^{}]*\})*\}\{\1(?:\\[a-z]+|[a-z])\2\}"
+)
 
 
 class _Terminal(NamedTuple):
@@ -75,6 +81,9 @@ class _Lexer:
             raise Unreadable(commands.TROUBLES[token], index)
         if token == "^" and following[2:] == ("}",) and following[1] in _TRANSPOSES:
             return _Terminal("TRANSPOSE", token, index + 4)
+        if token == r"\frac" and _TOTAL_DERIVATIVE.match(compact(tokens[index : index + 60])):
+            for k in (index + 2, closing(tokens, index + 1) + 2):
+                self.planned[k] = _Terminal("NAME", r"\partial", k + 1)
         if token == "|" and following[:1] == ("_",):
             kind = "AT"
         elif token in ("|", r"\|"):

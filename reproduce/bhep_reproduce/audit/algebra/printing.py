@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import E, Expr, I, Symbol, exp, gamma, log, pi
 from sympy.printing.latex import LatexPrinter
 
-from bhep_reproduce.audit.algebra.tree import Node
+from bhep_reproduce.audit.algebra.tree import Node, call, symbol
+from bhep_reproduce.audit.algebra.vectors import exponential
 from bhep_reproduce.audit.latex.math_tokens import spaced, tokenize
 
 _GREEK = frozenset({"beta", "mu", "nu", "sigma", "tau", "eta", "ell"})
+_NAMES = {E: "e", I: "i", pi: r"\pi", gamma: r"\Gamma", log: r"\log"}
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
@@ -42,12 +44,16 @@ def tidy(formula: str) -> str:
 
 
 def tree_of(expression: Expr, symbols: Mapping[Symbol, Node]) -> Node:
-    """A sum of products of powers as an interpreted tree, without the way through LaTeX."""
+    """An expression as an interpreted tree, without the way through LaTeX."""
     if expression.is_Rational:
         return Node("number", str(expression))
-    if expression.is_Symbol:
-        return symbols[expression]
+    if expression.is_Atom or expression in symbols:
+        return symbols.get(expression) or symbol(_NAMES[expression])
     args = tuple(tree_of(arg, symbols) for arg in expression.args)
+    if expression.func == exp:
+        return exponential(args[0])
+    if expression.is_Function:
+        return call(_NAMES.get(expression.func, str(expression.func)), *args)
     return Node(expression.func.__name__.lower(), args=args)
 
 

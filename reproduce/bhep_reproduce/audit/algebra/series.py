@@ -5,14 +5,16 @@ exponent may grow with the dimension d >= 1, so it is kept as its value at d = 1
 one power is of higher order than another only if that is so for every d.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.algebra.canonical import Algebra, Form
+from bhep_reproduce.audit.algebra.growth import Growth
 from bhep_reproduce.audit.algebra.numeric import POINTS, Point
 from bhep_reproduce.audit.algebra.ratios import OutOfGenerators, OverBudget
 from bhep_reproduce.audit.algebra.scope import Notation
@@ -20,6 +22,7 @@ from bhep_reproduce.audit.algebra.tree import Node, add, exact, mul, negative, n
 from bhep_reproduce.audit.limits import Unreadable
 
 Order = tuple[Fraction, Fraction]
+_Answer = TypeVar("_Answer")
 
 _ZERO: Order = (Fraction(0), Fraction(0))
 _MAX_LENGTH, _LENGTH_STEP = 70, 6  # powers of x beyond the first
@@ -27,6 +30,7 @@ _MAX_STEPS = 4 * limits.MAX_ALGEBRA_STEPS
 _RING_SIZE = 8
 _NEAR, _NEARER = Fraction(1, 10**6), Fraction(1, 10**12)
 _DIGITS = 1000  # enough for a sum in which all below x^70 cancels, at the nearer point
+_LARGE, _LARGER = Fraction(1, 100), Fraction(1, 400)  # 1/d; terms r^d use up digits quickly
 
 
 class Limit(NamedTuple):
@@ -50,11 +54,13 @@ def counterexample(
     gap: Node, scale: Node, limit: Limit, notation: Notation, bounded: bool
 ) -> Point | None:
     """A point at which gap / scale, by its values, does not tend to 0 (or is not `bounded`)."""
-    for count in range(POINTS):
+    is_dimension = limit.variable == notation.dimension
+    places, rise = ((_LARGE, _LARGER), 1.5) if is_dimension else ((_NEAR, _NEARER), 10)
+    for count in (1, 4) if is_dimension else range(POINTS):
         point = Point(count, _DIGITS, notation)
         ratio = mul(gap, power(scale, -1))
-        near, nearer = (abs(point.value(ratio.replaced(limit.near(x)))) for x in (_NEAR, _NEARER))
-        if nearer > max(near * (10 if bounded else 0.9), 1e-100):
+        near, nearer = (abs(point.value(ratio.replaced(limit.near(x)))) for x in places)
+        if nearer > max(near * (rise if bounded else 0.9), 1e-100):
             return point
     return None
 
@@ -66,24 +72,46 @@ def vanishes(
 
     It comes sooner if the caller knows how many powers of x cancel in a sum.
     """
-    algebra = Algebra(_RING_SIZE, notation, _MAX_STEPS)
-    for length in range(cancelling + 2, _MAX_LENGTH, _LENGTH_STEP):
-        expander = _Expander(algebra, limit, symbol(notation.dimension), length)
-        try:
-            terms, error = expander.of(gap)
-            target = _leading_order(expander.of(scale))
-        except _TooShort:
-            continue
-        except (OverBudget, OutOfGenerators):
-            break
 
-        def is_small(order: Order, target: Order = target) -> bool:
+    def by_series(expander: _Expander) -> bool:
+        (terms, error), target = expander.of(gap), _leading_order(expander.of(scale))
+
+        def is_small(order: Order) -> bool:
             return _within(order, target) and (bounded or order[0] > target[0])
 
-        if not all(map(is_small, terms)):
-            return False
-        if error is None or is_small(error):
-            return True
+        if all(map(is_small, terms)) and not (error is None or is_small(error)):
+            raise _TooShort
+        return all(map(is_small, terms))
+
+    return _answer(
+        by_series, lambda g: g.vanishes(gap, scale, bounded), limit, notation, cancelling
+    )
+
+
+def eventual_sign(node: Node, limit: Limit, notation: Notation, cancelling: int = 0) -> int:
+    """That of the leading term, for all values of the other symbols. 0 if it is not plain."""
+
+    def by_series(expander: _Expander) -> int:
+        series = expander.of(node)
+        return expander.algebra.sign(series.terms[_leading_order(series)])
+
+    return _answer(by_series, lambda g: g.sign(g.leading(node).c), limit, notation, cancelling)
+
+
+def _answer(
+    by_series: Callable[["_Expander"], _Answer],
+    by_growth: Callable[[Growth], _Answer],
+    limit: Limit,
+    notation: Notation,
+    cancelling: int,
+) -> _Answer:
+    algebra, dimension = Algebra(_RING_SIZE, notation, _MAX_STEPS), symbol(notation.dimension)
+    with suppress(OverBudget, OutOfGenerators):
+        if limit == (notation.dimension, False):
+            return by_growth(Growth(algebra, dimension))
+        for length in range(cancelling + 2, _MAX_LENGTH, _LENGTH_STEP):
+            with suppress(_TooShort):
+                return by_series(_Expander(algebra, limit, dimension, length))
     raise Unreadable("its expansion is too long to find the leading term")
 
 

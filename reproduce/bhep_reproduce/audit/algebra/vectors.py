@@ -17,6 +17,7 @@ from bhep_reproduce.audit.algebra.tree import (
     call,
     exact,
     mul,
+    negative,
     number,
     power,
     symbol,
@@ -48,6 +49,10 @@ def operation(node: Node, args: list[Node]) -> Node:
             return power(inner, power(degree[0], -1) if degree else _HALF)
         case "factorial", [inner]:
             return call(r"\Gamma", add(inner, ONE))
+        case "binomial", [top, bottom]:
+            return _binomial(top, bottom)
+        case "pow", [base, exponent] if base == symbol("e"):
+            return exponential(exponent)
         case "abs", [inner] if inner.op == "list":
             return number(len(inner.args))
         case "abs" | "norm", [inner] if node.op == "norm" or inner.op == "vector":
@@ -59,6 +64,27 @@ def operation(node: Node, args: list[Node]) -> Node:
         case "matrix", _ if len({len(row.args) for row in args}) > 1:
             raise Unreadable("the rows of the matrix differ in length", node.span[0])
     return Node(node.op, node.value, tuple(args))
+
+
+def _binomial(top: Node, bottom: Node) -> Node:
+    """As a polynomial where it is one, since the gamma functions then have poles that cancel."""
+    k, below = exact(bottom), power(call(r"\Gamma", add(bottom, ONE)), -1)
+    if k is not None and k in range(_MAX_PRODUCTS):
+        return mul(*(add(top, number(-j)) for j in range(int(k))), below)
+    rest = call(r"\Gamma", add(top, negative(bottom), ONE))
+    return mul(call(r"\Gamma", add(top, ONE)), below, power(rest, -1))
+
+
+def exponential(exponent: Node) -> Node:
+    """With e^(c log x) as x^c, which is how that power is defined."""
+    if not any(part.value == r"\log" for part in exponent.walk()):
+        return power(symbol("e"), exponent)
+    if exponent.op == "add":
+        return mul(*map(exponential, exponent.args))
+    factors = sorted(factors_of(exponent), key=lambda factor: factor.value != r"\log")
+    if factors[0].value != r"\log":
+        return power(symbol("e"), exponent)
+    return power(factors[0].args[0], mul(ONE, *factors[1:]))
 
 
 def vector(name: str, *index: Node) -> Node:

@@ -23,6 +23,7 @@ TROUBLES = {
 SYNONYMS = _synonyms(
     {
         r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
+        r"\binom": r"\dbinom \tbinom",
         r"\cdot": r"\times \cdotp \ast * · × ⋅",
         r"\cdots": r"\ldots \dots \dotsb \dotsc \dotsm …",
         r"\le": r"\leq \leqslant ≤",
@@ -114,5 +115,6 @@ RELATIONS = _commands("le ge ne in notin subset approx sim to").union(
 BIG_OPERATORS = _commands("sum prod int max min lim")
 # These act on what follows, with or without brackets.
 OPERATORS = _commands(
-    "exp log arctan det mathrm{arsinh} mathrm{tr} mathrm{Var} mathbb{E} mathbb{P} mathbf{1}"
+    "exp log sin cos sinh cosh arctan det mathrm{arsinh} mathrm{tr} mathrm{Var} mathbb{E} "
+    "mathbb{P} mathbf{1}"
 )

@@ -27,6 +27,7 @@ _STAR = re.compile(r"\*?")
 _OPTION = re.compile(r"(?:\s*\[[A-Za-z0-9]*\])?")
 _EQUATIONS = re.compile(r"(?:(?!\\end)[^=]){0,300}=")
 _DIGIT = re.compile(r"\.?[0-9]")
+_INFIXES = {r"\over": r"\frac", r"\choose": r"\binom"}
 
 
 class MathToken(NamedTuple):
@@ -162,8 +163,9 @@ class _Reader:
                 break
             if token.text in commands.FONT_SWITCHES:
                 font = commands.FONT_SWITCHES[token.text]
-            elif token.text == r"\over" and numerator is None:
-                numerator, tokens = [token._replace(text=r"\frac"), *_braced(tokens, token)], []
+            elif token.text in _INFIXES and numerator is None:
+                sign = token._replace(text=_INFIXES[token.text])
+                numerator, tokens = [sign, *_braced(tokens, token)], []
             else:
                 tokens += self.unit(token, grid, font)
         return tokens if numerator is None else [*numerator, *_braced(tokens, token)]
@@ -212,7 +214,7 @@ class _Reader:
             return self.environment(token)
         if text in ("^", "_"):
             return self.scripts(token)
-        if text == r"\frac":
+        if text in _INFIXES.values():
             return [token, *_braced(self.argument(True), token), *_braced(self.argument(), token)]
         if text == r"\stackrel":
             return self.labelled(token, self.argument(True), self.argument())
