@@ -34,15 +34,20 @@ SIGNATURES = {
     "bhep.spectrum": f"d, beta, *, tolerance=1e-16, {ESTIMATED}",
     "bhep.statistic": "x, beta=1.0",
     "bhep.NormalityResult.critical_value": "self, alpha=0.05, *, excess=False",
-    "bhep_derivations.cumulant": f"order, {ESTIMATED}, *, kernel=None",
-    "bhep_derivations.kernel": ESTIMATED,
+    "bhep_derivations.cumulant": f"order, {ESTIMATED}, *, kernel=None, test='bhep'",
+    "bhep_derivations.kernel": f"{ESTIMATED}, *, test='bhep'",
+    "bhep_derivations.statistic": "name",
+    "bhep_derivations.Statistic": "operator, transform='characteristic', scale=1, *, name='custom'",
+    "bhep_derivations.gradient": "f",
+    "bhep_derivations.laplacian": "f",
+    "bhep_derivations.times_t": "f",
     "bhep_derivations.Cumulant.series": "self, terms=3",
     "bhep_derivations.Cumulant.value": "self, d, beta, digits=15",
 }
 OTHER_NAMES = {
     bhep: "AccuracyWarning ChiSquareSum ConvergenceError Distribution FiniteMoments "
     "FittedDistribution ImhofTail KnownMoments NormalityReport NormalityResult Spectrum",
-    bhep_derivations: "ClassTerm Cumulant Kernel beta d s t w",
+    bhep_derivations: "ClassTerm Cumulant Kernel a beta d s t w",
 }
 
 

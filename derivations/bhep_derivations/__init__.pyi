@@ -2,7 +2,13 @@ from ._api import ClassTerm as ClassTerm
 from ._api import Cumulant as Cumulant
 from ._api import cumulant as cumulant
 from ._api import kernel as kernel
+from ._statistics import Statistic as Statistic
+from ._statistics import statistic as statistic
+from .symbolic.family.operators import gradient as gradient
+from .symbolic.family.operators import laplacian as laplacian
+from .symbolic.family.operators import times_t as times_t
 from .symbolic.kernel import Kernel as Kernel
+from .symbolic.symbols import a as a
 from .symbolic.symbols import beta as beta
 from .symbolic.symbols import d as d
 from .symbolic.symbols import s as s

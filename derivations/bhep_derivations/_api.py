@@ -5,22 +5,30 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal, overload
 
 from sympy import Add, Expr, Float, ImmutableMatrix, Symbol
 
+from bhep_derivations._statistics import (
+    Statistic,
+    StatisticCumulant,
+    StatisticKernel,
+    definition_of,
+)
 from bhep_derivations.render import forms
 from bhep_derivations.render.notebook import formulas_as_math, listing_as_math
-from bhep_derivations.symbolic import symbols
+from bhep_derivations.symbolic import Estimated, symbols
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
+from bhep_derivations.symbolic.family.cumulants import derive_family_cumulant
+from bhep_derivations.symbolic.family.expressions import kernel_expression
 from bhep_derivations.symbolic.generating_function import cycle_matrix, diagonal
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
 from bhep_derivations.symbolic.series import small_beta_series
-from bhep_derivations.verify.intervals import certified_float
+from bhep_derivations.verify.intervals import MAX_DIGITS, certified_float
 from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, one_of, whole_number
 from bhep_support.exact_beta import exact_beta
 
 MAX_TERMS = 20  # The time grows like the fourth power of the number of terms.
-MAX_DIGITS = 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -146,7 +154,15 @@ class Cumulant:
         return self.expr
 
 
-def kernel(estimated: Collection[str] = BOTH_ESTIMATED) -> Kernel:
+@overload
+def kernel(estimated: Collection[str] = ..., *, test: Literal["bhep"] = ...) -> Kernel: ...
+@overload
+def kernel(
+    estimated: Collection[str] = ..., *, test: str | Statistic
+) -> Kernel | StatisticKernel: ...
+def kernel(
+    estimated: Collection[str] = BOTH_ESTIMATED, *, test: str | Statistic = "bhep"
+) -> Kernel | StatisticKernel:
     r"""Derive the covariance kernel of the limit process under normality.
 
     It is the covariance of one observation's influence on the empirical characteristic function:
@@ -161,10 +177,14 @@ def kernel(estimated: Collection[str] = BOTH_ESTIMATED) -> Kernel:
     estimated : collection of str, optional
         Which of "mean" and "covariance" are estimated from the sample, by maximum likelihood. The
         default, both, is the paper's hypothesis.
+    test : str or Statistic, optional
+        Another statistic than BHEP, by its name or its definition. Its operator then acts on both
+        arguments of K, which gives a matrix if the operator gives a vector.
 
     Returns
     -------
     Kernel
+        With the formula as `.expr`. For another statistic, that is all that the result has.
 
     See Also
     --------
@@ -178,20 +198,32 @@ def kernel(estimated: Collection[str] = BOTH_ESTIMATED) -> Kernel:
     >>> bd.kernel(estimated=()).expr
     (exp(w) - 1)*exp(-s**2/2 - t**2/2)
     """
-    names = [estimated] if isinstance(estimated, str) else estimated
-    if not isinstance(names, Collection):
-        raise ValueError(f"estimated must be a collection such as ('mean',), not {estimated!r}")
-    given = {one_of("each name in estimated", name, BOTH_ESTIMATED) for name in names}
-    return derive_kernel(tuple(name for name in BOTH_ESTIMATED if name in given))
+    hypothesis = _hypothesis(estimated)
+    if _is_bhep(test):
+        return derive_kernel(hypothesis)
+    return StatisticKernel(kernel_expression(definition_of(test), hypothesis))
 
 
-_kernel_for = kernel  # An argument of `cumulant` hides the name.
-
-
+@overload
 def cumulant(
-    order: int, estimated: Collection[str] = BOTH_ESTIMATED, *, kernel: Kernel | None = None
-) -> Cumulant:
-    r"""Derive a cumulant of the limit distribution, for symbolic d and beta.
+    order: int,
+    estimated: Collection[str] = ...,
+    *,
+    kernel: Kernel | None = ...,
+    test: Literal["bhep"] = ...,
+) -> Cumulant: ...
+@overload
+def cumulant(
+    order: int, estimated: Collection[str] = ..., *, test: str | Statistic
+) -> Cumulant | StatisticCumulant: ...
+def cumulant(
+    order: int,
+    estimated: Collection[str] = BOTH_ESTIMATED,
+    *,
+    kernel: Kernel | None = None,
+    test: str | Statistic = "bhep",
+) -> Cumulant | StatisticCumulant:
+    r"""Derive a cumulant of the limit distribution, for symbolic d and beta, or d and a.
 
     The cumulant integrates a cycle of r kernels. Each is an exponential part less a polynomial
     part, and the :math:`2^r` choices of parts fall into classes of equal value:
@@ -201,17 +233,20 @@ def cumulant(
     Parameters
     ----------
     order : int
-        The order r, from 1 to 10.
+        The order r, from 1 to 10 for BHEP, and from 1 to 4 for the other statistics.
     estimated : collection of str, optional
         The hypothesis, as in `kernel`.
     kernel : Kernel, optional
-        A kernel of your own, in place of `estimated`.
+        A kernel of your own, in place of `estimated`. It goes with BHEP only.
+    test : str or Statistic, optional
+        A name that `statistic` knows, or a `Statistic` of your own.
 
     Returns
     -------
     Cumulant
         With `.expr`, `.matrix`, `.determinant`, `.classes`, `.series()` and `.value()`. A notebook
-        shows it as mathematics.
+        shows it as mathematics. For another statistic than "bhep" it is written in ``d`` and ``a``,
+        includes the scale, and has `.expr`, `.classes` and `.value(d, a)`.
 
     See Also
     --------
@@ -239,14 +274,34 @@ def cumulant(
     beta**6*d*(d + 2)*(d + 4)/6 + O(beta**8)
     >>> bd.cumulant(2, estimated=()).expr.subs({bd.d: 2, bd.beta: 1})
     11/90
+    >>> bd.cumulant(1, test="ksd").expr.subs({bd.d: 2, bd.a: 1})
+    5/4
     """
+    if not _is_bhep(test):
+        definition = definition_of(test)
+        if kernel is not None:
+            raise ValueError("a kernel of your own goes with BHEP only: give kernel or test")
+        return StatisticCumulant(derive_family_cumulant(definition, order, _hypothesis(estimated)))
     if kernel is None:
-        kernel = _kernel_for(estimated)
+        kernel = derive_kernel(_hypothesis(estimated))
     elif not isinstance(kernel, Kernel):
         raise ValueError(f"kernel must be a Kernel, such as Kernel(1 + w), not {kernel!r}")
     elif estimated is not BOTH_ESTIMATED:
         raise ValueError("give estimated or kernel, not both")
     return Cumulant(derive_cumulant(order, kernel))
+
+
+def _is_bhep(test: object) -> bool:
+    """Whether the paper's route serves. ``statistic("bhep")`` takes the general one."""
+    return isinstance(test, str) and test == "bhep"
+
+
+def _hypothesis(estimated: object) -> Estimated:
+    names = [estimated] if isinstance(estimated, str) else estimated
+    if not isinstance(names, Collection):
+        raise ValueError(f"estimated must be a collection such as ('mean',), not {estimated!r}")
+    given = {one_of("each name in estimated", name, BOTH_ESTIMATED) for name in names}
+    return tuple(name for name in BOTH_ESTIMATED if name in given)
 
 
 def _in_beta(expression: Expr) -> Expr:

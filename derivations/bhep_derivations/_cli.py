@@ -81,7 +81,9 @@ def _run(options: argparse.Namespace) -> int:
     about_modules = options.check or options.write
     if options.emit and not (wants_steps or about_modules):
         return 0
-    current = _review_modules(check=options.check, write=options.write)
+    current = _review_modules(
+        None if about_modules else "bhep", check=options.check, write=options.write
+    )
     passed = (about_modules and not wants_steps) or _show(options, with_library=current)
     return 0 if passed and (current or not options.check) else 1
 
@@ -114,12 +116,17 @@ def _emit(language: str, path: Path, estimated: Estimated) -> None:
     _write_own(path, source(estimated), _COMMENTS[language])
 
 
-def _review_modules(*, check: bool, write: bool) -> bool:
-    """Say which generated modules are stale, or mend them. True if all are current in the end."""
+def _review_modules(test: str | None, *, check: bool, write: bool) -> bool:
+    """Say which generated modules are stale, or mend them. True if all are current in the end.
+
+    Only those of `test` are looked at, if it is given: each takes a derivation.
+    """
     from bhep_derivations.codegen.python import MEND_COMMAND, generated_modules
 
     current = True
     for module in generated_modules():
+        if test not in (None, module.test):
+            continue
         if module.is_current():
             if check or write:
                 print(f"{module.path} is up to date.")

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 from sympy import Poly
 
-from bhep_derivations.codegen import statistic
+from bhep_derivations.codegen import family, statistic
 from bhep_derivations.codegen.arithmetic import PYTHON
-from bhep_derivations.symbolic import known_parameters
+from bhep_derivations.symbolic import TESTS, known_parameters
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
 from bhep_derivations.symbolic.statistic import n
@@ -54,6 +55,7 @@ class GeneratedModule:
 
     path: Path
     source: Callable[[], str]
+    test: str = "bhep"  # the statistic that it belongs to
 
     def is_current(self) -> bool:
         """Whether the file is what the derivation gives. It is read, never imported."""
@@ -81,6 +83,14 @@ def generated_modules() -> list[GeneratedModule]:
             library / "_statistic" / "statistic_formulas.py",
             lambda: _module(statistic.DESCRIPTION, statistic.IMPORTS, statistic.functions()),
         ),
+        *(
+            GeneratedModule(
+                library / "_definitions" / "generated" / f"{name}.py",
+                partial(_family_module, name),
+                name,
+            )
+            for name in TESTS[1:]
+        ),
     ]
 
 
@@ -94,6 +104,10 @@ def _library_folder() -> Path:
 
 def _module(description: str, imports: str, blocks: list[str]) -> str:
     return "\n\n".join([f'{_MARK}\n"""{description}"""\n{imports}', *blocks])
+
+
+def _family_module(name: str) -> str:
+    return _module(family.description(name), f"{family.IMPORTS}\n{family.data(name)}", [])
 
 
 def _limit_module(description: str, kernel: Kernel) -> str:

@@ -5,7 +5,21 @@ from fractions import Fraction
 from functools import cache
 from math import factorial
 
-from sympy import Expr, I, Poly, Pow, Rational, Symbol, exp, expand, latex, sstr, symbols, sympify
+from sympy import (
+    Expr,
+    Poly,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    exp,
+    expand,
+    latex,
+    sqrt,
+    sstr,
+    symbols,
+    sympify,
+)
 
 from bhep_derivations.symbolic import Estimated
 from bhep_derivations.symbolic.symbols import s, t, w
@@ -16,6 +30,7 @@ MAX_DEGREE = 10
 
 # For one observation X ~ N(0, I), u = s.X and v = t.X are normal with covariance w.
 u, v = symbols("u v", real=True)
+epsilon = Symbol("epsilon", real=True)
 
 
 @dataclass(frozen=True, repr=False)
@@ -107,18 +122,27 @@ def _checked_polynomial(given: object) -> Expr:
     return expand(polynomial)
 
 
-def influence(projection: Symbol, norm: Symbol, estimated: Estimated) -> Expr:
-    """What one observation x adds to psi_n(t) - psi(t), given t.x and |t|.
+def moved_moments(projection: Symbol, norm: Symbol, estimated: Estimated) -> tuple[Expr, Expr]:
+    """The mean and variance of t.Y for a residual Y, when one observation x has the weight epsilon.
 
-    Giving x the weight e moves the mean by e x and the covariance by e (xx' - I). To first order
-    every other residual is then X - e x - e (xx' - I) X / 2, which is normal again. A
-    parameter that is known does not move.
+    That weight moves the mean by epsilon x and the covariance by epsilon (xx' - I). To first order
+    every other residual is then X - epsilon x - epsilon (xx' - I) X / 2, which is normal again. A
+    parameter that is known does not move. The arguments are t.x and |t|.
     """
-    e = Symbol("e")
-    mean = -e * projection if "mean" in estimated else 0
-    variance = norm**2 - (e * (projection**2 - norm**2) if "covariance" in estimated else 0)
-    others = exp(I * mean - variance / 2)
-    return ((1 - e) * others + e * exp(I * projection)).diff(e).subs(e, 0)
+    mean = -epsilon * projection if "mean" in estimated else S.Zero
+    change = epsilon * (projection**2 - norm**2) if "covariance" in estimated else 0
+    return mean, norm**2 - change
+
+
+def influence(projection: Symbol, norm: Symbol, estimated: Estimated, sign: int = -1) -> Expr:
+    """What one observation x adds to the residuals' transform at t, given t.x and |t|.
+
+    The sign is -1 for the characteristic function and 1 for the moment generating function.
+    """
+    mean, variance = moved_moments(projection, norm, estimated)
+    others = exp(sqrt(sign) * mean + sign * variance / 2)
+    mixture = (1 - epsilon) * others + epsilon * exp(sqrt(sign) * projection)
+    return mixture.diff(epsilon).subs(epsilon, 0)
 
 
 def _expectation(expression: Expr) -> Expr:
@@ -136,7 +160,13 @@ def _expectation(expression: Expr) -> Expr:
 
 
 @cache
+def lost_polynomial(estimated: Estimated, sign: int) -> Expr:
+    """p, if the influences at s and t have the covariance exp(-sign ENVELOPE) (exp(w) - p(w))."""
+    first, second = influence(u, s, estimated, sign), influence(v, t, estimated, sign)
+    return expand(exp(w) - _expectation(first * second.conjugate()) * exp(sign * ENVELOPE))
+
+
+@cache
 def derive_kernel(estimated: Estimated = BOTH_ESTIMATED) -> Kernel:
-    """The covariance of the influences at s and at t."""
-    covariance = _expectation(influence(u, s, estimated) * influence(v, t, estimated).conjugate())
-    return Kernel(expand(exp(w) - covariance / exp(ENVELOPE)))
+    """The kernel of the empirical characteristic function."""
+    return Kernel(lost_polynomial(estimated, -1))

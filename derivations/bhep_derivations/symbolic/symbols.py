@@ -4,6 +4,7 @@ from sympy import Symbol
 
 d = Symbol("d", positive=True)
 beta = Symbol("beta", positive=True)
+a = Symbol("a", positive=True)  # The other statistics have the weight exp(-a |t|^2).
 b = Symbol("b", positive=True)  # beta^2
 g = Symbol("g", positive=True)  # the diagonal of C(0), which turns out to be 1 + 2b
 
