@@ -37,7 +37,7 @@ class Bhep(Statistic):
         return resolve_beta(given, n, d)
 
     def check_size(self, n: int, d: int, parameter: float, hypothesis: Hypothesis) -> None:
-        checked_seconds(n, d, route(n, d, (parameter,), hypothesis == KNOWN, False))
+        checked_seconds(n, d, route(n, d, (parameter,), bool(hypothesis.estimated)))
 
     def value(self, residuals: Residuals, parameter: float) -> StatisticValue[float]:
         return statistic_value(residuals, parameter)

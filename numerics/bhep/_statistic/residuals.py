@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from bhep._statistic.backends.products import squared_norms
+from bhep._statistic.backends.arrays import squared_norms
 from bhep._statistic.backends.threads import Advance
 from bhep._statistic.backends.whitening import whitened
 from bhep._util.checks import sample_size
@@ -29,7 +29,7 @@ def scaled_residuals(
 ) -> FloatArray:
     """The rows S^(-1/2) (x_j - mean) of a finite n x d matrix, up to a rotation.
 
-    S is the covariance matrix with divisor n. The number of threads changes no bit.
+    S is the covariance matrix with divisor n.
     """
     n, d = x.shape
     sample_size(n, whole_number("the number of columns", d, maximum=MAX_DIMENSION))

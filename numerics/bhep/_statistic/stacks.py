@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from bhep._statistic.backends import costs
+from bhep._statistic.backends.all_pairs import numpy_sums
+from bhep._statistic.backends.arrays import bands, squared_norms
 from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.plan import plan
 from bhep._statistic.backends.formula import Formula, formula
-from bhep._statistic.backends.numpy_pairs import TILE_COLUMNS, TILE_ROWS, numpy_sums
-from bhep._statistic.backends.products import bands, squared_norms
 from bhep._statistic.backends.threads import silent
+from bhep._statistic.backends.tiles import TILE_PAIRS
 from bhep._util.types import FloatArray, StatisticValue
-
-_BANDS = 4  # NumPy computes the pairs within a band twice, so there are several.
 
 
 def loads_compiler(n: int, d: int, betas: Sequence[float], count: int) -> bool:
@@ -40,10 +39,8 @@ def stack_values(
 
         shared = plan(forms)
         return StatisticValue(*shared.values(stack_sums(shared, y)).mT)
-    rows = min(-(-n // _BANDS), TILE_ROWS)
-    step = max(1, TILE_ROWS * TILE_COLUMNS // (rows * n))
-    norms, parts = squared_norms(y), bands(count, step)
-    pairs = np.concatenate([numpy_sums(y[at], norms[at], forms, 1, silent, rows) for at in parts])
+    norms, parts = squared_norms(y), bands(count, max(1, TILE_PAIRS // (n * n)))
+    pairs = np.concatenate([numpy_sums(y[at], norms[at], forms, 1, silent) for at in parts])
     found = [form.value_from_norms(pairs[:, k], norms) for k, form in enumerate(forms)]
     return StatisticValue(
         *np.array([(each.total, each.excess) for each in found]).transpose(1, 2, 0)

@@ -65,6 +65,11 @@ def test_sizes_around_the_edges_of_a_pack(n):
     check(rows_of("normal", 2, n), [1] * n, ALL_PAIRS, betas=(0.01, 1.0))
 
 
+@pytest.mark.parametrize("n", [193, 194, 540])
+def test_sizes_around_the_edges_of_a_tile(n):
+    check(rows_of("normal", 2, 9), [n - 8 * 20, *[20] * 8], [IN_NUMPY], betas=(0.01, 1.0, 200.0))
+
+
 def test_excess_in_high_dimension():
     x = rows_of("normal", 40, 45)
     value = statistic_value(Residuals(scaled_residuals(x)), 3.0)

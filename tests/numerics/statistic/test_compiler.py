@@ -3,12 +3,15 @@
 import importlib.util
 import json
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
 import pytest
 
 import bhep
+from bhep._statistic.backends.compiled import loading
 from numerics.statistic.processes import python
 
 DOUBLING = """
@@ -70,6 +73,39 @@ print(bhep._statistic.backends.compiled.spreading.spread.stats.cache_path)
     assert cache == "None"
     wanted = bhep.statistic(np.random.default_rng(0).standard_t(3, (100_000, 2)), 2.0)
     assert float(value) == pytest.approx(wanted, rel=1e-12, abs=0)
+
+
+@pytest.fixture
+def importing(monkeypatch):
+    """Sets the function that imports compiled modules, with nothing yet loaded."""
+    monkeypatch.setattr(loading, "_loaded", set())
+    monkeypatch.setattr(loading, "_failed_at", {})
+    return lambda function: monkeypatch.setattr(loading, "import_module", function)
+
+
+def test_threads_take_turns_to_import_the_compiler(importing):
+    under_way = []
+
+    def fails_beside_another(name, _):
+        under_way.append(name)
+        time.sleep(0.01)
+        assert under_way == [name]
+        under_way.clear()
+
+    importing(fails_beside_another)
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(loading.compiles, "abcd"))
+
+
+def test_a_failed_import_is_not_final(importing, monkeypatch):
+    outcomes = [0, 1, 0, 0, 1]
+    importing(lambda *_: 1 / outcomes.pop(0))
+    assert loading.compiles("once")
+    with pytest.warns(RuntimeWarning, match="ZeroDivisionError"):
+        assert not loading.compiles("twice")
+    assert not loading.compiles("twice")
+    monkeypatch.setattr(loading, "_RETRY_SECONDS", 0)
+    assert loading.compiles("twice")
 
 
 EVERY_COMPILED_PATH = """

@@ -136,7 +136,7 @@ def test_coarse_data_of_full_rank_are_accepted(x):
     assert np.abs(inner_products(x) - inner_products(x - x[0])).max() < 1e-13
 
 
-LARGE = np.random.default_rng(2).standard_normal((930, 81))  # Whitened in compiled code.
+LARGE = np.random.default_rng(2).standard_normal((930, 81))
 
 
 @pytest.mark.parametrize("x", [LARGE, LARGE[:400]])

@@ -1,7 +1,7 @@
 """Threads, processes, interrupts and memory."""
 
-import _thread
 import os
+import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,13 +12,18 @@ import bhep
 from bhep._inference.simulation import simulate_values
 from bhep._statistic.backends import costs, paths
 from bhep._statistic.backends.known_rows import Residuals
-from bhep._statistic.backends.threads import available_cores, in_order
+from bhep._statistic.backends.threads import (
+    _blas_libraries,
+    available_cores,
+    in_order,
+    thread_count,
+)
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.statistic import statistic_value
 from bhep_support import progress as _progress
 from numerics.statistic.processes import python
 
-CASES = [(2001, 5, 1.0), (5001, 5, 1.0), (1500, 90, 0.1), (20_000, 2, 2.0), (20_000, 2, 0.05)]
+CASES = [(801, 5, 1.0), (5001, 5, 1.0), (1500, 90, 0.1), (30_000, 2, 2.0), (30_000, 2, 0.05)]
 
 
 def sample(n, d):
@@ -41,25 +46,46 @@ def test_calls_from_several_threads():
         assert list(pool.map(lambda call: call(), calls * 3)) == [call() for call in calls] * 3
 
 
-def test_brief_work_loads_no_compiler_and_no_bit_depends_on_blas_threads():
+def test_brief_work_loads_the_compiler_only_once_it_has_cost_as_much():
     code = """
-import sys, bhep, numpy as np, threadpoolctl
-from bhep._statistic.residuals import scaled_residuals
-def values(*shapes):
-    found = []
-    for threads in 1, 2:
-        loaded = threadpoolctl.ThreadpoolController()  # The compiler brings one more BLAS later.
-        with loaded.limit(limits=threads):
-            samples = (np.random.default_rng(0).random(shape) for shape in shapes)
-            found.append([(bhep.statistic(x, 0.1), scaled_residuals(x).tobytes()) for x in samples])
-            assert {library["num_threads"] for library in loaded.info()} == {threads}
-    return found[0] == found[1]
-print(values((50, 4), (110, 100), (400, 129), (330, 290), (1500, 5), (40_000, 1)))
-bhep.normality_test(np.random.default_rng(0).random((3000, 5)))
-assert not {"numba", "scipy.linalg"} & set(sys.modules)
-print(values((1000, 100)))
+import sys, bhep, numpy as np
+from bhep._statistic.backends import costs
+costs.COMPILER_SECONDS = 0.05
+for shape in (50, 4), (110, 100), (330, 290), (40_000, 1):
+    bhep.statistic(np.random.default_rng(0).random(shape), 0.1)
+for _ in range(300):
+    bhep.statistic(np.random.default_rng(0).random((400, 5)))
+x = np.random.default_rng(0).random((3000, 5))
+first = bhep.normality_test(x).statistic
+print(*{"numba", "scipy.linalg", "joblib"} & set(sys.modules))
+later = [bhep.statistic(x) for _ in range(6)]
+print("numba" in sys.modules, np.allclose(later, first, rtol=1e-12, atol=0))
 """
     assert python(code).split() == ["True", "True"]
+
+
+def blas_threads():
+    return {each["num_threads"] for each in _blas_libraries().info()}
+
+
+def test_overlapping_calls_give_blas_its_threads_back():
+    with _blas_libraries().limit(limits=2):
+        before = blas_threads()
+        first, second = in_order(str, range(9), 2), in_order(str, range(9), 1)
+        assert next(first) == next(second) == "0"
+        first.close()
+        assert blas_threads() <= {1}
+        second.close()
+        assert blas_threads() == before
+
+
+@pytest.mark.parametrize("shape", [(50, 4), (150, 9), (400, 129), (1000, 100)])
+def test_the_threads_of_blas_change_the_rounding_at_most(shape):
+    found = []
+    for threads in 1, 2:
+        with _blas_libraries().limit(limits=threads):
+            found.append(bhep.statistic(sample(*shape), 0.1))
+    assert found[0] == pytest.approx(found[1], rel=1e-11, abs=0)
 
 
 def test_threads_change_no_bit_of_large_residuals():
@@ -70,7 +96,7 @@ def test_threads_change_no_bit_of_large_residuals():
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and POSIX signals")
 def test_after_fork_and_after_ctrl_c():
     code = """
-import _thread, os, signal, bhep, numpy as np
+import threading, os, signal, bhep, numpy as np
 def run():
     return bhep.simulate(50, 3, 1.0, n_resamples=5000, rng=0, workers=2).tolist()
 before = run()
@@ -87,9 +113,9 @@ for long_call in lambda: statistic_value(y, 1.0), lambda: bhep.simulate(9000, 9,
     try:
         long_call()
     except KeyboardInterrupt:
-        print(run() == before, _thread._count())
+        print(run() == before, threading.active_count())
 """
-    assert python(code, BHEP_PROGRESS="0").split() == ["0", "True", "0", "True", "0"]
+    assert python(code, BHEP_PROGRESS="0").split() == ["0", "True", "1", "True", "1"]
 
 
 @pytest.mark.parametrize(("n", "d", "beta"), [(10_000, 10, 1.0), (100_000, 3, 20.0)])
@@ -123,7 +149,7 @@ def test_progress_is_shown_unless_the_call_is_a_part_of_a_study(monkeypatch, cap
 
 
 def test_a_failing_task_stops_the_rest():
-    started, threads = [], _thread._count()
+    started, threads = [], threading.active_count()
 
     def task(number):
         started.append(number)
@@ -132,7 +158,7 @@ def test_a_failing_task_stops_the_rest():
     with pytest.raises(ZeroDivisionError):
         list(in_order(task, range(10**9), 2))
     assert len(started) < 20
-    assert _thread._count() == threads
+    assert threading.active_count() == threads
 
 
 def test_tasks_are_done_in_order_when_the_system_refuses_threads(monkeypatch):
@@ -140,13 +166,19 @@ def test_tasks_are_done_in_order_when_the_system_refuses_threads(monkeypatch):
         raise RuntimeError("can't start new thread")
 
     assert list(in_order(str, range(100), 3)) == list(map(str, range(100)))
-    monkeypatch.setattr(_thread, "start_new_thread", refuse)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
     assert list(in_order(str, range(100), 3)) == list(map(str, range(100)))
 
 
 def test_thread_limit_from_the_environment(monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
-    assert available_cores() == 1
+    assert available_cores() == thread_count(None, 0.1) == 1
+
+
+def test_long_work_keeps_to_the_quota_that_joblib_finds(monkeypatch):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 1)
+    assert available_cores() == thread_count(None, 10) == 1
+    assert (thread_count(3, 10), thread_count(3, 1e-4)) == (3, 1)
 
 
 def test_a_statistic_that_would_take_weeks_is_refused():

@@ -114,7 +114,7 @@ def _joint_moment(
         # Giving up a row undoes the centring, and the signs of the others become independent.
         y = plain.frame[:k]
         rows = np.delete(y - y[:, [random_row]] / (1 + math.sqrt(n)), random_row, axis=1)
-        value, squares = float(angular_skewness(rows, n - 1, np.matmul)), harmonics(k, n - 1)
+        value, squares = float(angular_skewness(rows, n - 1)), harmonics(k, n - 1)
         return value, float(log_upper_tail(mean_square_moments(squares), value))
     source = residuals if feature == Feature.FARTHEST_ROW else plain
     value = float(joint_values(np.square(source.frame[:k]).sum(axis=0), source)[feature])

@@ -17,7 +17,7 @@ def mardia_coefficients(residuals: Residuals) -> tuple[float, float] | tuple[Non
     y, d = residuals.frame, len(residuals.loadings)
     if d >= residuals.design.degrees_of_freedom:
         return None, None
-    skewness = float(sum_of_cubes(y, np.matmul)) / y.shape[1] ** 2
+    skewness = float(sum_of_cubes(y)) / y.shape[1] ** 2
     return skewness, float(np.mean(np.square(y).sum(axis=0) ** 2))
 
 

@@ -1,6 +1,6 @@
 """Estimates of one-core running times, by which paths are chosen and work is divided.
 
-They are constants, not measurements, so that the same call always takes the same path. They
+They are constants, not measurements, so that the same program always takes the same paths. They
 choose among ways to one number, and never among methods of testing.
 """
 
@@ -14,14 +14,20 @@ MAX_SECONDS = 1e6
 
 # Work estimated at less shows no progress, even if compiling makes it take a while.
 BRIEF_SECONDS = 0.2
+# Starting a thread takes about this long.
+THREAD_SECONDS = 2.5e-4
+# Shorter products leave the settings of BLAS alone: changing them would be a tenth of the work.
+BLAS_LIMIT_SECONDS = 1e-5
 
 # Loading the compiler and its cache takes about this long.
 COMPILER_SECONDS = 0.8
-# NumPy does a single statistic up to this long. The limit is lower, as the call may be one of many.
-_MAX_NUMPY_SECONDS = 0.04
-# From this size on, NumPy cannot stay within 2.5 times the time of the bare matrix products.
+# Shorter work is mostly fixed costs, which compiled code does not save.
+MIN_COMPILED_SECONDS = 1e-3
+# Past these, even a first call loads the compiler, so that the next meets the speed targets.
+_MAX_NUMPY_SECONDS, _MAX_NUMPY_ROWS = 0.04, 4_500
 _MIN_WIDE_ROWS, _MIN_WIDE_COLUMNS = 900, 80
-_MAX_NUMPY_ROWS = 4_500  # For all pairs. Beyond it the compiled loop is five times as fast.
+# From this many columns on, BLAS has the distances sooner than the compiled loop.
+MIN_BLAS_COLUMNS = 64
 
 # Below this beta the near-linear path is the series, and from it on the grid.
 SERIES_BELOW = 0.2
@@ -31,15 +37,16 @@ MAX_GRID_DIMENSION = 3
 _NUMPY_TERM_NANOSECONDS = {PLAIN: 1.3, LESS_ONE: 1.8, REDUCED: 6}
 
 
-def is_wide(n: int, d: int) -> bool:
-    """Whether a sample is whitened and summed in compiled code, however brief the work."""
-    return n >= _MIN_WIDE_ROWS and d >= _MIN_WIDE_COLUMNS
+def is_long_for_numpy(n: int, d: int, seconds: float) -> bool:
+    """Whether a single statistic that would take NumPy this long is to load the compiler."""
+    is_wide = n >= _MIN_WIDE_ROWS and d >= _MIN_WIDE_COLUMNS
+    is_tall = n > _MAX_NUMPY_ROWS and d > MAX_GRID_DIMENSION
+    return is_wide or is_tall or seconds > _MAX_NUMPY_SECONDS
 
 
-def suits_numpy(n: int, d: int, seconds: float) -> bool:
-    """Whether a single statistic that takes NumPy this long should do without the compiler."""
-    is_long = n > _MAX_NUMPY_ROWS and d > MAX_GRID_DIMENSION
-    return seconds <= _MAX_NUMPY_SECONDS and not (is_long or is_wide(n, d))
+def product_seconds(n: int, d: int) -> float:
+    """The product of an n x d matrix with a triangular one, or with its own transpose."""
+    return 4e-11 * n * d * d
 
 
 def pair_seconds(d: int, exponentials: int = 1, products: int = 0) -> float:
@@ -65,11 +72,11 @@ def near_linear_seconds(n: int, d: int, beta: float, spread: float, compiled: bo
     return 4e-4 + (4e-5, 5e-5, 1.5e-4)[d - 1] * tiles + row * n
 
 
-def draw_seconds(n: int, d: int, betas: int, known: bool, compiled: bool) -> float:
+def draw_seconds(n: int, d: int, parameters: int, standardised: bool, compiled: bool) -> float:
     """All but the pairs of one simulated sample."""
-    whitening = 0 if known else (0.04 if compiled else 0.06) * n * d * d
+    whitening = (0.04 if compiled else 0.06) * n * d * d if standardised else 0
     if compiled:
-        return 1e-9 * (30 + 30 * betas + n * (3 * d + 0.7 * betas) + whitening)
+        return 1e-9 * (30 + 30 * parameters + n * (3 * d + 0.7 * parameters) + whitening)
     return 3e-4 + 1e-9 * (40 * n * d + whitening)
 
 

@@ -11,7 +11,7 @@ what R leaves out depend on the data only through Q = sum_j |Y_j|^4:
     T = 2/n sum_{j<k} R(...) - 2A sum_j R(...) + (b^2 - A c^2) Q / 4 + n C,
     C = 1 - bd + b^2 d (d + 2) / 4 - A (2 - cd) + (1 + 2b)^(-d/2).
 
-With known parameters the rows are not standardised, but then T is of size b, and it is enough to
+For rows that are not standardised, as with given parameters, T is of size b, and it is enough to
 replace E by E - 1 and to add the constant n (1 - 2A + (1 + 2b)^(-d/2)).
 """
 
@@ -113,16 +113,29 @@ def check_beta(beta: float) -> None:
         raise ValueError(f"beta must lie between {MIN_BETA:g} and {MAX_BETA:g}, not {beta:g}")
 
 
-@lru_cache(maxsize=4096)
-def formula(n: int, d: int, beta: float, known: bool = False) -> Formula:
+def cancelling_order(standardised: bool) -> int:
+    """How many Taylor terms cancel exactly, for rows with or without mean 0 and covariance I."""
+    return REDUCED if standardised else LESS_ONE
+
+
+def order_for(n: int, d: int, b: float, standardised: bool) -> int:
     """The plain form, unless it fails or the one for small beta is much the more accurate."""
+    # R is about (b (d + 4))^3 / 6 on average. Where that gains little, E can be shared across beta.
+    is_small = b * (d + 4) < (1 if _headroom(n, d, b) < 1 else 0.2)
+    return cancelling_order(standardised) if is_small else PLAIN
+
+
+def _headroom(n: int, d: int, b: float) -> float:
+    log_term = math.log(n) - d / 2 * math.log1p(2 * b)
+    return _ERROR_BUDGET / _EPSILON * math.exp(min(log_sd_bound(d, b) - log_term, 100))
+
+
+@lru_cache(maxsize=4096)
+def formula(n: int, d: int, beta: float, standardised: bool = True) -> Formula:
+    """The form that `order_for` chooses, with its constants worked out in decimal arithmetic."""
     check_beta(beta)
     rate = beta * beta
-    log_term = math.log(n) - d / 2 * math.log1p(2 * rate)
-    headroom = _ERROR_BUDGET / _EPSILON * math.exp(min(log_sd_bound(d, rate) - log_term, 100))
-    # R is about (b (d + 4))^3 / 6 on average. Where that gains little, E can be shared across beta.
-    is_small = rate * (d + 4) < (1 if headroom < 1 else 0.2)
-    order = (LESS_ONE if known else REDUCED) if is_small else PLAIN
+    order = order_for(n, d, rate, standardised)
     lost_digits = max(0, math.ceil(-3 * math.log10(rate)))
     with localcontext(decimal_context(30 + lost_digits)):
         b = Decimal(rate)
@@ -134,7 +147,7 @@ def formula(n: int, d: int, beta: float, known: bool = False) -> Formula:
             constant += 1 - b * d + b * b * d * (d + 2) / 4 - a * (2 - c * d)
         fourth_weight = (b * b - a * c * c) / 4 if order == REDUCED else 0
         weights = float(2 * a), float(fourth_weight), float(n * constant)
-    return Formula(n, d, rate, float(c), order, *weights, headroom)
+    return Formula(n, d, rate, float(c), order, *weights, _headroom(n, d, rate))
 
 
 def log_sd_bound(d: int, b: float) -> float:

@@ -16,6 +16,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from fractions import Fraction
 from functools import cache, partial, reduce
 
@@ -23,7 +24,6 @@ import numpy as np
 
 from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.packs import PACK, aligned_zeros
-from bhep._statistic.backends.products import product
 from bhep._statistic.backends.threads import Advance, in_order
 from bhep._util.types import FloatArray
 
@@ -56,15 +56,16 @@ def grid_integral(
     results = in_order(
         partial(_tile_sum, add_up), _pieces(_points_by_tile(y, beta / _STEP)), workers
     )
-    for tile, parts in itertools.groupby(results, key=lambda result: result[0]):
-        first, *others = map(normal_factor, tile)
-        values = np.zeros(PACK**d)
-        for _, count, part in parts:
-            values += part
-            advance(count / (n * 2**d))
-        values -= reduce(np.multiply.outer, others, mass * first).ravel()
-        squares.append(np.square(values, out=values).sum())
-        tiles.append(tile)
+    with closing(results):
+        for tile, parts in itertools.groupby(results, key=lambda result: result[0]):
+            first, *others = map(normal_factor, tile)
+            values = np.zeros(PACK**d)
+            for _, count, part in parts:
+                values += part
+                advance(count / (n * 2**d))
+            values -= reduce(np.multiply.outer, others, mass * first).ravel()
+            squares.append(np.square(values, out=values).sum())
+            tiles.append(tile)
     reach = math.ceil(math.sqrt(widening) / 2)  # In tiles; f^2 is below 1e-28 from there on.
     squares.append(mass**2 * _square_sum_elsewhere(normal_factor, reach, tiles))
     return math.pow(2 * _RATE / math.pi, d / 2) * math.fsum(squares)
@@ -139,7 +140,7 @@ def _numpy_sum(points: FloatArray, nodes: FloatArray) -> FloatArray:
         *others, last = np.exp(factors, out=factors)
         if len(others) == 2:
             others = [(others[0][:, None] * others[1]).reshape(PACK**2, -1)]
-        total += product(others[0], last.T).ravel() if others else last.sum(axis=1)
+        total += (others[0] @ last.T).ravel() if others else last.sum(axis=1)
     return total
 
 

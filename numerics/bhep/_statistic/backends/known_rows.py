@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bhep._statistic.backends.products import squared_norms
+from bhep._statistic.backends.arrays import squared_norms
 from bhep._util.types import FloatArray
 
 # In units of 1 / beta: rows this far apart have the term exp(-800), which is 0 in doubles.

@@ -14,9 +14,9 @@ from functools import partial, reduce
 
 import numpy as np
 
+from bhep._statistic.backends.arrays import squared_norms
 from bhep._statistic.backends.formula import LESS_ONE, PLAIN, REDUCED, remainder
 from bhep._statistic.backends.grid import grid_integral
-from bhep._statistic.backends.products import squared_norms
 from bhep._statistic.backends.threads import Advance, in_order, silent
 from bhep._util.types import FloatArray
 
@@ -64,8 +64,8 @@ def _feature_sums(
     starts = range(0, len(y), _CHUNK)
     chunks = (y[start : start + _CHUNK] for start in starts)
     total = np.zeros((degree,) * y.shape[1])
-    parts = in_order(partial(_chunk_sums, beta, degree, order), chunks, workers)
-    for start, part in zip(starts, parts, strict=True):
+    chunk_sums = partial(_chunk_sums, beta, degree, order)
+    for start, part in zip(starts, in_order(chunk_sums, chunks, workers), strict=True):
         total += part
         advance(min(_CHUNK, len(y) - start) / len(y))
     return total

@@ -1,17 +1,20 @@
 """Running short tasks on a few threads, with results in a fixed order."""
 
-import _thread
 import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, count, islice
-from queue import Empty, SimpleQueue
-from typing import Generic, TypeVar
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from itertools import chain, islice
+from typing import Any, TypeVar
+
+from bhep._statistic.backends import costs
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
-_TASKS_AHEAD = 6  # For each thread.
+_TASKS_AHEAD = 4  # For each thread, so that one long task does not leave the others idle.
 
 # Takes the amount of work just finished.
 Advance = Callable[[float], None]
@@ -21,10 +24,31 @@ def silent(_: float) -> None:
     """Takes the place of a progress report."""
 
 
+def share_of(advance: Advance, share: float) -> Advance:
+    """The report of a step that counts as `share` of the work."""
+    return lambda amount: advance(share * amount)
+
+
 def available_cores() -> int:
-    """The cores that this process may use, capped by NUMBA_NUM_THREADS or OMP_NUM_THREADS."""
+    """The cores that this process may use, given its affinity and its container's quota."""
+    from joblib import cpu_count
+
+    return _capped(cpu_count())
+
+
+def thread_count(workers: int | None, seconds: float) -> int:
+    """How many threads, up to `workers`, are worth starting for work of this many seconds."""
+    worthwhile = max(1, int(seconds / costs.THREAD_SECONDS))
+    if workers or worthwhile == 1:
+        return min(workers or 1, worthwhile)
+    if seconds > costs.BRIEF_SECONDS:
+        return min(available_cores(), worthwhile)
+    # Importing joblib would take longer than a quota can delay such brief work.
     affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return min(_capped(len(affinity(0)) if affinity else os.cpu_count() or 1), worthwhile)
+
+
+def _capped(cores: int) -> int:
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         if (limit := os.environ.get(name, "")).isdecimal() and int(limit) > 0:
             return min(cores, int(limit))
@@ -33,84 +57,80 @@ def available_cores() -> int:
 
 def in_order(
     function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int | None
-) -> Iterator[_Result]:
-    """Like `map`, on up to `workers` threads: the caller's, and others that end with the iteration.
+) -> Generator[_Result, None, None]:
+    """Like `map`, on up to `workers` threads that end with the iteration. None means all cores.
 
     Few tasks are under way at a time, so memory stays bounded and Ctrl-C waits for those only.
     """
     remaining = iter(tasks)
-    first = list(islice(remaining, workers or available_cores()))
+    first = list(islice(remaining, 2))
     if len(first) < 2:
-        yield from map(function, chain(first, remaining))
+        yield from map(function, first)
         return
-    numbered, pool = enumerate(chain(first, remaining)), _Pool(function)
+    threads = workers or available_cores()
+    with one_blas_thread():
+        run = map if threads == 1 else partial(_on_pool, threads)
+        yield from run(function, chain(first, remaining))
+
+
+def _on_pool(
+    threads: int, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
+) -> Iterator[_Result]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(threads)
+    results: deque[Callable[[], _Result]] = deque()
     try:
-        pool.submit(numbered, _TASKS_AHEAD * len(first))
-        pool.start(len(first) - 1)
-        for index in count():
-            pool.submit(numbered, 1)
-            if index == pool.submitted:
-                return
-            yield pool.result(index)
+        for task in tasks:
+            try:
+                results.append(pool.submit(function, task).result)
+            except RuntimeError:  # The system refuses a thread, or Python is shutting down.
+                results.append(partial(function, task))
+            if len(results) > _TASKS_AHEAD * threads:
+                yield results.popleft()()
+        while results:
+            yield results.popleft()()
     finally:
-        pool.stop()
+        pool.shutdown(cancel_futures=True)
 
 
-class _Pool(Generic[_Task, _Result]):
-    """Threads for one `in_order`. `concurrent.futures` would add most of a millisecond to it."""
+class _BlasLimit:
+    """The limit belongs to the whole process, so calls that overlap in time share one."""
 
-    def __init__(self, function: Callable[[_Task], _Result]) -> None:
-        self.submitted = 0
-        self._function = function
-        self._threads = 0
-        # None follows the last task. Whoever takes it puts it back.
-        self._waiting: SimpleQueue[tuple[int, _Task] | None] = SimpleQueue()
-        self._finished: SimpleQueue[tuple[int, _Result] | BaseException] = SimpleQueue()
-        self._ended: SimpleQueue[None] = SimpleQueue()
-        self._results: dict[int, _Result] = {}
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._holders = 0
+        self._limit: Any = None
 
-    def start(self, threads: int) -> None:
-        with suppress(RuntimeError):  # If the system refuses a thread, the others do its share.
-            for _ in range(threads):
-                _thread.start_new_thread(self._work, ())
-                self._threads += 1
-
-    def submit(self, tasks: Iterator[tuple[int, _Task]], number: int) -> None:
-        for task in islice(chain(tasks, [None]), number):
-            self._waiting.put(task)
-            self.submitted += task is not None
-
-    def result(self, index: int) -> _Result:
-        """Instead of sleeping until it is ready, take over tasks that no thread has started."""
-        while index not in self._results:
-            if self._finished.empty() and (task := self._take()):
-                self._results[task[0]] = self._function(task[1])
-            elif isinstance(outcome := self._finished.get(), BaseException):
-                raise outcome
-            else:
-                self._results[outcome[0]] = outcome[1]
-        return self._results.pop(index)
-
-    def stop(self) -> None:
-        """Drop the waiting tasks, and wait for those under way."""
-        while self._take():
-            pass
-        self._waiting.put(None)
-        for _ in range(self._threads):
-            self._ended.get()
-
-    def _take(self, wait: bool = False) -> tuple[int, _Task] | None:
-        with suppress(Empty):
-            if task := self._waiting.get(wait):
-                return task
-            self._waiting.put(None)
-        return None
-
-    def _work(self) -> None:
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        """Hold BLAS to one thread, so that its threads do not compete with ours."""
+        with self._lock:
+            if not self._holders:
+                self._limit = _blas_libraries().limit(limits=1)
+            self._holders += 1
         try:
-            while task := self._take(wait=True):
-                self._finished.put((task[0], self._function(task[1])))
-        except BaseException as error:
-            self._finished.put(error)
+            yield
         finally:
-            self._ended.put(None)
+            with self._lock:
+                self._holders -= 1
+                if not self._holders:
+                    self._limit.restore_original_limits()
+
+    def release_in_child(self) -> None:
+        """The threads that held the limit do not survive a fork."""
+        if self._holders:
+            self._limit.restore_original_limits()
+        self._lock, self._holders = threading.RLock(), 0
+
+
+@cache
+def _blas_libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+one_blas_thread = _BlasLimit()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=one_blas_thread.release_in_child)

@@ -6,7 +6,6 @@ on whether they converge.
 
 import numpy as np
 
-from bhep._statistic.backends.products import product
 from bhep._util.types import FloatArray
 
 _STEPS = 3
@@ -21,7 +20,7 @@ def flattest_projection(y: FloatArray, radii: FloatArray) -> FloatArray:
 
     The start is the last axis of the kurtosis matrix (Peña, Prieto and Viladomat, 2010).
     """
-    direction = np.linalg.eigh(product(y * radii[:, None], y.mT))[1][:, :, 0]
+    direction = np.linalg.eigh((y * radii[:, None]) @ y.mT)[1][:, :, 0]
     for _ in range(_STEPS):
         along = _along(direction, y)
         slope = _covariances(y, along * along * along)
@@ -42,11 +41,11 @@ def skewest_projection(y: FloatArray, radii: FloatArray) -> FloatArray:
 
 
 def _along(direction: FloatArray, y: FloatArray) -> FloatArray:
-    return product(direction[:, None], y)[:, 0]
+    return (direction[:, None] @ y)[:, 0]
 
 
 def _covariances(y: FloatArray, variable: FloatArray) -> FloatArray:
-    return np.asarray(product(y, variable[:, :, None])[:, :, 0] / y.shape[2])
+    return np.asarray((y @ variable[:, :, None])[:, :, 0] / y.shape[2])
 
 
 def _unit(direction: FloatArray) -> FloatArray:

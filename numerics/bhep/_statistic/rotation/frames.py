@@ -12,7 +12,6 @@ from functools import cached_property
 
 import numpy as np
 
-from bhep._statistic.backends.products import product
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.rotation.design import ROUNDING, Design, unit_scaled
 from bhep._util.messages import named_columns
@@ -129,8 +128,8 @@ def random_frames(design: Design, size: int, count: int, rng: np.random.Generato
     n = len(design.groups)
     normal = design.residuals(rng.standard_normal((count, size, n)))
     if design.degrees_of_freedom - size >= _MIN_SPARE_DIMENSIONS:
-        factors = np.linalg.cholesky(product(normal, normal.mT) / n)
-        return product(np.linalg.inv(factors), normal)
+        factors = np.linalg.cholesky(normal @ normal.mT / n)
+        return np.asarray(np.linalg.inv(factors) @ normal)
     frames, triangles = np.linalg.qr(normal.mT)
     # Householder's signs depend on the numbers, and would make the frames less than uniform.
     signs = np.sign(np.diagonal(triangles, axis1=1, axis2=2))

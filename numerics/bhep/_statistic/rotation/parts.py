@@ -7,7 +7,6 @@ from enum import StrEnum
 
 import numpy as np
 
-from bhep._statistic.backends.products import product
 from bhep._statistic.rotation.directions import flattest_projection, skewest_projection
 from bhep._statistic.rotation.frames import Residuals
 from bhep._statistic.rotation.third_moments import angular_skewness
@@ -93,11 +92,11 @@ def part_values(
         df = residuals.design.degrees_of_freedom
         found[Scope.JOINT][Feature.SKEWNESS] = angular_skewness(y, df)
     if scopes & {Scope.WORST_COLUMN, Scope.ALL_COLUMNS}:
-        columns = variable_values(product(residuals.loadings, frames))
+        columns = variable_values(residuals.loadings @ frames)
         found[Scope.WORST_COLUMN] = {name: each.max(axis=1) for name, each in columns.items()}
         found[Scope.ALL_COLUMNS] = {name: each.mean(axis=1) for name, each in columns.items()}
     if Scope.WHITENED_COLUMNS in scopes:
-        columns = variable_values(product(residuals.whitened_loadings, frames))
+        columns = variable_values(residuals.whitened_loadings @ frames)
         found[Scope.WHITENED_COLUMNS] = {name: each.mean(axis=1) for name, each in columns.items()}
     for scope in scopes & _PROJECTIONS.keys():
         found[scope] = variable_values(_PROJECTIONS[scope](y, radii))

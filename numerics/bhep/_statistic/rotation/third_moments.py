@@ -1,35 +1,31 @@
 """Joint skewness from the third moments of whitened rows."""
 
-from collections.abc import Callable
-from typing import TypeAlias
-
 import numpy as np
 
-from bhep._statistic.backends.products import bands, product
+from bhep._statistic.backends.arrays import bands
 from bhep._util.types import FloatArray
 
-_Multiply: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
 _BAND_ROWS = 512  # Keeps memory linear in n.
 
 
-def sum_of_cubes(y: FloatArray, multiply: _Multiply = product) -> FloatArray:
+def sum_of_cubes(y: FloatArray) -> FloatArray:
     """Of all inner products of rows: from those, or from the third moments if they are fewer."""
     k, n = y.shape[-2:]
     total = np.zeros(y.shape[:-2])
     if n < k * k:
         for rows in bands(n, _BAND_ROWS):
-            inner = multiply(y[..., rows].mT, y)
+            inner = y[..., rows].mT @ y
             total += np.einsum("...ij,...ij->...", inner * inner, inner)
         return total
     for last in range(k):  # The moments whose largest index this is.
         earlier = y[..., : last + 1, :]
-        squares = multiply(earlier * y[..., last : last + 1, :], earlier.mT) ** 2
+        squares = ((earlier * y[..., last : last + 1, :]) @ earlier.mT) ** 2
         total += 3 * squares.sum(axis=(-2, -1)) - 3 * squares[..., last, :].sum(axis=-1)
         total += squares[..., last, last]
     return total
 
 
-def angular_skewness(y: FloatArray, df: int, multiply: _Multiply = product) -> FloatArray:
+def angular_skewness(y: FloatArray, df: int) -> FloatArray:
     """The third spherical harmonics of the rows' directions, squared and relative to their mean.
 
     This is Mardia's skewness less the part that a shift of the outer rows explains, and with each
@@ -42,7 +38,7 @@ def angular_skewness(y: FloatArray, df: int, multiply: _Multiply = product) -> F
     share = 3 / (_effective_dimension(k, df) + 2)
     shift = np.square(np.einsum("...kn,...n->...k", shrunk, radii)).sum(axis=-1)
     own = (1 - share) * (radii * radii * radii).sum(axis=-1)
-    return np.asarray((sum_of_cubes(shrunk, multiply) - share * shift) / own)
+    return np.asarray((sum_of_cubes(shrunk) - share * shift) / own)
 
 
 def harmonics(k: int, df: int) -> float:

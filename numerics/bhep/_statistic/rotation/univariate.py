@@ -7,7 +7,7 @@ import numpy as np
 import scipy  # It loads scipy.special on first use.
 from numpy.polynomial.polynomial import polyval
 
-from bhep._statistic.backends.products import bands, product
+from bhep._statistic.backends.arrays import bands
 from bhep._statistic.rotation.design import ROUNDING
 from bhep._util.types import FloatArray
 
@@ -42,7 +42,7 @@ def ordered_statistics(z: FloatArray) -> Ordered:
     *stack, n = z.shape
     values = np.sort(z).reshape(-1, n)
     combinations, weights, scores = _coefficients(n)
-    skewness, tails, slope, overlap = product(values, combinations).T
+    skewness, tails, slope, overlap = (values @ combinations).T
     edge = n * scipy.special.ndtr(np.maximum(values[:, 0], -values[:, -1]))
     values *= values
     centre = np.einsum("vn,n->v", values, weights) - 2 * overlap + (weights * scores**2).sum()

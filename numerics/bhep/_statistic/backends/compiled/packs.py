@@ -6,6 +6,7 @@ squared norm follows the last coordinate. NaN marks a place without a row.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -34,10 +35,16 @@ def lanes_for(n: int, d: int) -> int:
     return LANES if n * d <= _MAX_LANE_VALUES else 1
 
 
-def last_rows(n: int, lanes: int) -> FloatArray:
-    """1 in the places of the last of n rows' packs that hold a row, and 0 in the others."""
-    rows = PACK // lanes
-    return np.repeat(np.arange(rows) <= (n - 1) % rows, lanes).astype(np.float64)
+@cache
+def row_places(lanes: int) -> FloatArray:
+    """For each place in a pack, the number of its row within the pack."""
+    return np.repeat(np.arange(PACK / lanes), lanes)
+
+
+def by_sample(sums: FloatArray, lanes: int) -> FloatArray:
+    """[sum, sample] from [batch, sum, lane]. A single sample has a part of a sum in each lane."""
+    by_lane = sums.sum(axis=2, keepdims=True) if lanes == 1 else sums
+    return by_lane.swapaxes(0, 1).reshape(sums.shape[1], -1)
 
 
 def packed(samples: FloatArray, norms: FloatArray, lanes: int) -> FloatArray:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from bhep._statistic.backends.compiled.distances import from_differences, from_products, group_shift
 from bhep._statistic.backends.compiled.elementary import (
     exp_negative,
     exp_negative_less_one,
@@ -19,6 +20,7 @@ from bhep._statistic.backends.compiled.plan import (
     REMAINDER,
 )
 from bhep._statistic.backends.compiled.vectors import (
+    STRIP,
     Vector,
     filled,
     fma,
@@ -26,15 +28,12 @@ from bhep._statistic.backends.compiled.vectors import (
     lane_totals,
     load,
     load_lanes,
-    load_lanes_repeated,
-    load_one_repeated,
     store,
 )
 from bhep._util.types import FloatArray
 
 _Steps = NDArray[np.int64]
 _Adder = tuple[FloatArray, _Steps, FloatArray, FloatArray]  # The last arguments of _add_terms.
-_Four = tuple[Vector, Vector, Vector, Vector]
 
 
 @subroutine
@@ -80,39 +79,6 @@ def _add_terms(
 
 
 @inlined
-def _four_rows(y: FloatArray, at: int, lanes: int) -> _Four:
-    """Four successive rows' values, each repeated to fill a pack."""
-    if lanes == 1:
-        u0, u1 = load_one_repeated(y, at), load_one_repeated(y, at + 1)
-        return u0, u1, load_one_repeated(y, at + 2), load_one_repeated(y, at + 3)
-    u0, u1 = load_lanes_repeated(y, at), load_lanes_repeated(y, at + LANES)
-    return u0, u1, load_lanes_repeated(y, at + 2 * LANES), load_lanes_repeated(y, at + 3 * LANES)
-
-
-@inlined
-def _by_differences(y: FloatArray, rows: int, group: int, d: int, lanes: int) -> _Four:
-    """Halved squared distances from four successive rows to a group, both given by offsets."""
-    s0 = s1 = s2 = s3 = filled(0.0)
-    for at in range(0, d * PACK, PACK):
-        (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), load(y, group + at)
-        u0, u1, u2, u3 = u0 - v, u1 - v, u2 - v, u3 - v
-        s0, s1, s2, s3 = fma(u0, u0, s0), fma(u1, u1, s1), fma(u2, u2, s2), fma(u3, u3, s3)
-    return s0 * 0.5, s1 * 0.5, s2 * 0.5, s3 * 0.5
-
-
-@inlined
-def _by_products(y: FloatArray, rows: int, group: int, d: int, lanes: int) -> _Four:
-    """The same as |u|^2/2 + |v|^2/2 - u.v: twice as fast, but with an error of eps |u|^2."""
-    (u0, u1, u2, u3), v = _four_rows(y, rows + d * PACK, lanes), load(y, group + d * PACK)
-    s0, s1, s2, s3 = u0 + v, u1 + v, u2 + v, u3 + v
-    for at in range(0, d * PACK, PACK):
-        # Subtracting from -0 is a plain negation, which becomes part of the next instructions.
-        (u0, u1, u2, u3), v = _four_rows(y, rows + at, lanes), -0.0 - load(y, group + at)
-        s0, s1, s2, s3 = fma(u0, v, s0), fma(u1, v, s1), fma(u2, v, s2), fma(u3, v, s3)
-    return s0, s1, s2, s3
-
-
-@inlined
 def _hand_over(running: FloatArray, sums: FloatArray, first: int, count: int) -> None:
     """Move the running sums into `sums`, one value a lane, and reset them."""
     for step in range(count):
@@ -129,26 +95,27 @@ def _add_pairs(
 ) -> None:
     """Add the terms of all pairs k < j with start <= j < stop."""
     d, work, count = y.shape[1] - 1, adder[0], 0
-    size, shift = (d + 1) * PACK, _group_shift(lanes)
+    size, shift = (d + 1) * PACK, group_shift(lanes)
     for band in range(start, stop, PACK):  # A band of rows stays in the cache.
         end = min(band + PACK, stop)
         for group in range(((end - 1) >> shift) + 1):
             k = group << shift
             for j in range(max(band, k), end, 4):
                 rows = (j >> shift) * size + (j * lanes) % PACK
-                if by_products:
-                    found = _by_products(y, rows, group * size, d, lanes)
-                else:
-                    found = _by_differences(y, rows, group * size, d, lanes)
-                # Distances with k >= j are left to be overwritten.
-                store(work, count, found[0])
-                count += min((j - k) * lanes, PACK)
-                store(work, count, found[1])
-                count += min((j + 1 - k) * lanes, PACK) if j + 1 < end else 0
-                store(work, count, found[2])
-                count += min((j + 2 - k) * lanes, PACK) if j + 2 < end else 0
-                store(work, count, found[3])
-                count += min((j + 3 - k) * lanes, PACK) if j + 3 < end else 0
+                # Distances with k >= j are left to be overwritten, so the last strip goes first.
+                second = count + min((j - k) * lanes, PACK)
+                third = second + (min((j + 1 - k) * lanes, PACK) if j + 1 < end else 0)
+                fourth = third + (min((j + 2 - k) * lanes, PACK) if j + 2 < end else 0)
+                for part in range(PACK - STRIP, -1, -STRIP):
+                    if by_products:
+                        found = from_products(y, rows, group * size + part, d, lanes)
+                    else:
+                        found = from_differences(y, rows, group * size + part, d, lanes, -1.0)
+                    store(work, count + part, found[0])
+                    store(work, second + part, found[1])
+                    store(work, third + part, found[2])
+                    store(work, fourth + part, found[3])
+                count = fourth + (min((j + 3 - k) * lanes, PACK) if j + 3 < end else 0)
                 if count >= work.shape[1] - SPARE:
                     _add_terms(count, *adder)
                     count = 0
@@ -161,7 +128,7 @@ def _add_pairs(
 @inlined
 def _add_rows(y: FloatArray, lanes: int, start: int, stop: int, adder: _Adder) -> Vector:
     """Add the terms of the rows start <= j < stop, and return their sums of |Y_j|^4."""
-    width, shift, count, fourth = y.shape[1], _group_shift(lanes), 0, filled(0.0)
+    width, shift, count, fourth = y.shape[1], group_shift(lanes), 0, filled(0.0)
     for group in range(start >> shift, ((stop - 1) >> shift) + 1):
         half = load(y, ((group + 1) * width - 1) * PACK)
         fourth = if_less(half, math.inf, fma(half, half, fourth), fourth)
@@ -172,12 +139,6 @@ def _add_rows(y: FloatArray, lanes: int, start: int, stop: int, adder: _Adder) -
             count = 0
     _add_terms(count, *adder)
     return fourth * 4.0
-
-
-@inlined
-def _group_shift(lanes: int) -> int:
-    """A group has 2^shift rows."""
-    return 5 if lanes == 1 else 2
 
 
 @jit(
@@ -212,3 +173,22 @@ def pack_sums(
         fourth = _add_rows(sample, lanes, start, stop, (work, row_steps, row_rates, running))
         store(running, 2 * steps * PACK, fourth)
         _hand_over(running, sums, first + steps, steps + 1)
+
+
+@jit("void(f8[::1], i8[:,::1], f8[::1], f8[:,::1], f8[::1], f8[:,::1])")
+def distance_sums(
+    halves: FloatArray,
+    steps: _Steps,
+    rates: FloatArray,
+    work: FloatArray,
+    running: FloatArray,
+    sums: FloatArray,
+) -> None:
+    """Fill sums[step, lane] from halved squared distances that are at hand."""
+    room, slot = work.shape[1] - SPARE, work[0]
+    for first in range(0, len(halves), room):
+        part = halves[first : first + room]
+        for at in range(len(part)):
+            slot[at] = part[at]
+        _add_terms(len(part), work, steps, rates, running)
+    _hand_over(running, sums, 0, len(rates))

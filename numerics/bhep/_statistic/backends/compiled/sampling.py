@@ -1,6 +1,7 @@
 """Normal samples and their residuals, one or eight to a pack. `null_sample` defines the samples."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,13 @@ from numpy.typing import NDArray
 from bhep._statistic.backends.compiled import polynomials
 from bhep._statistic.backends.compiled.jit import inlined, jit
 from bhep._statistic.backends.compiled.orthonormal import orthonormalise
-from bhep._statistic.backends.compiled.packs import LANES, PACK
+from bhep._statistic.backends.compiled.packs import (
+    LANES,
+    PACK,
+    aligned_zeros,
+    lanes_for,
+    row_places,
+)
 from bhep._statistic.backends.compiled.vectors import (
     Vector,
     filled,
@@ -22,6 +29,7 @@ from bhep._statistic.backends.compiled.vectors import (
     sqrt,
     store,
 )
+from bhep._statistic.null_samples import stream_states
 from bhep._util.types import FloatArray
 
 _ARTANH = polynomials.artanh_over_argument()
@@ -30,6 +38,7 @@ _COSINE = polynomials.cosine()
 _LOG_2 = math.log(2)
 _ONE, _ROOT_HALF, _TWO_52 = np.array([1, math.sqrt(0.5), 2.0**52]).view(np.int64).tolist()
 _MANTISSA = 2**52 - 1
+_CACHED_VALUES = 2**15  # Residuals are used before they leave the second-level cache.
 
 
 @inlined
@@ -95,10 +104,10 @@ def _words_to_normals(values: FloatArray, size: int) -> None:
 
 
 @jit("void(u8[:,:,::1], i8, b1, f8[::1], f8[::1], u8[::1], f8[::1], f8[:,:,:,::1])")
-def draw_residuals(
+def _draw_residuals(
     seeds: NDArray[np.uint64],
     n: int,
-    known: bool,
+    standardised: bool,
     last_rows: FloatArray,
     drawn: FloatArray,
     words: NDArray[np.uint64],
@@ -107,7 +116,7 @@ def draw_residuals(
 ) -> None:
     """Fill y[batch, group, coordinate, pack] from seeds[batch, word, lane], with 1 or 8 lanes.
 
-    With `known` parameters the residuals are the samples themselves. `last_rows` is 1 in the
+    Unless `standardised`, the residuals are the samples themselves. `last_rows` is 1 in the
     places of the last group that hold a row, and 0 in the others. `drawn` has room for one
     batch, rounded up to two packs, and `words` is a view of it. With 8 lanes so is `values`.
     """
@@ -121,11 +130,11 @@ def draw_residuals(
         _words_to_normals(drawn, len(drawn))
         if lanes == 1:
             _sort_into_columns(drawn, n, d, values, length)
-        if not known:
-            orthonormalise(values, n, d, last_rows, (length, length, lanes))
+        if standardised:
+            orthonormalise(values, n, d, last_rows, (length, lanes))
         for group in range(groups):
             place, norm = (batch * groups + group) * size, filled(0.0)
-            stretch = filled(1.0 if known else math.sqrt(n))
+            stretch = filled(math.sqrt(n) if standardised else 1.0)
             if group == groups - 1:
                 stretch = if_less(0.0, present, stretch, math.nan)
             for k in range(d):
@@ -133,3 +142,25 @@ def draw_residuals(
                 norm = fma(coordinate, coordinate, norm)
                 store(y, place + k * PACK, coordinate)
             store(y, place + d * PACK, norm * 0.5)
+
+
+def null_batches(
+    n: int, d: int, standardised: bool, seed: np.random.SeedSequence, samples: range
+) -> Iterator[FloatArray]:
+    """The packed residuals of successive samples, with further ones to fill the last batch.
+
+    Each array that is yielded is overwritten by the next.
+    """
+    lanes = lanes_for(n, d)
+    rows = PACK // lanes
+    batches, groups = -(-len(samples) // lanes), -(-n // rows)
+    states = stream_states(seed, samples.start, batches * lanes)
+    seeds = np.ascontiguousarray(states.reshape(batches, lanes, 3).transpose(0, 2, 1))
+    last_rows = (row_places(lanes) <= (n - 1) % rows).astype(np.float64)
+    drawn = aligned_zeros((groups * d + groups * d % 2) * PACK)
+    buffers = drawn, drawn.view(np.uint64), aligned_zeros(len(drawn)) if lanes == 1 else drawn
+    y = aligned_zeros(min(batches, max(1, _CACHED_VALUES // len(drawn))), groups, d + 1, PACK)
+    for first in range(0, batches, len(y)):
+        part = y[: batches - first]
+        _draw_residuals(seeds[first : first + len(y)], n, standardised, last_rows, *buffers, part)
+        yield part

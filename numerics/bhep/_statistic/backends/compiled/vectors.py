@@ -23,8 +23,11 @@ _declare: Any = cgutils.get_or_insert_function
 _intrinsic: Callable[[Callable[..., Any]], Any] = _extending.intrinsic
 _INDEX = ir.IntType(32)
 
+_HAS_AVX512 = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 # AVX-512 looks up a table of 16 entries in one instruction.
-TABLE_BITS = 4 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 0
+TABLE_BITS = 4 if _HAS_AVX512 else 0
+# A strip is so much of a pack that four of them fill half of the processor's registers.
+STRIP = PACK if _HAS_AVX512 else LANES
 
 
 class VectorType(types.Type):
@@ -41,7 +44,6 @@ def _model(manager: Any, vector: VectorType) -> Any:
 
 
 _extending.register_model(VectorType)(_model)
-_DOUBLES = VectorType(types.float64, PACK)
 
 
 def _shuffled(builder: Any, value: Any, places: Sequence[int], more: Any = None) -> Any:
@@ -97,31 +99,41 @@ _define_operator(operator.lshift, "", "shl")
 _define_operator(operator.rshift, "", "lshr")
 
 
-def _on_doubles(result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
-    """An intrinsic whose arguments are packs of doubles, or scalars that stand for them."""
+def _on_doubles(
+    arguments: tuple[Any, ...], emit: Callable[..., Any], result: Any = None, count: int = PACK
+) -> Any:
+    """An intrinsic whose arguments are vectors of one length, or scalars that stand for them."""
+    vectors = (kind for kind in arguments if isinstance(kind, VectorType))
+    vector = next(vectors, VectorType(types.float64, count))
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *_operands(context, builder, signature, values, _DOUBLES))
+        return emit(builder, *_operands(context, builder, signature, values, vector))
 
-    return result(*arguments), generate
+    return (result or vector)(*arguments), generate
 
 
 @_intrinsic
 def filled(_: Any, scalar: Any) -> Any:
     """A pack with the same number in every place."""
-    return _on_doubles(_DOUBLES, (scalar,), lambda builder, value: value)
+    return _on_doubles((scalar,), lambda builder, value: value)
+
+
+@_intrinsic
+def filled_strip(_: Any, scalar: Any) -> Any:
+    """A strip with the same number in every place."""
+    return _on_doubles((scalar,), lambda builder, value: value, count=STRIP)
 
 
 @_intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a * b + c, in one instruction where the processor has it."""
-    return _on_doubles(_DOUBLES, (a, b, c), lambda at, *abc: _call(at, "llvm.fmuladd", *abc))
+    return _on_doubles((a, b, c), lambda at, *abc: _call(at, "llvm.fmuladd", *abc))
 
 
 @_intrinsic
 def sqrt(_: Any, a: Any) -> Any:
     """Square roots."""
-    return _on_doubles(_DOUBLES, (a,), lambda builder, value: _call(builder, "llvm.sqrt", value))
+    return _on_doubles((a,), lambda builder, value: _call(builder, "llvm.sqrt", value))
 
 
 @_intrinsic
@@ -131,7 +143,7 @@ def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     def emit(builder: Any, left: Any, right: Any, yes: Any, no: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", left, right), yes, no)
 
-    return _on_doubles(_DOUBLES, (a, b, then, otherwise), emit)
+    return _on_doubles((a, b, then, otherwise), emit)
 
 
 @_intrinsic
@@ -139,10 +151,10 @@ def all_less(_: Any, a: Any, b: Any) -> Any:
     """Whether a < b in every place."""
 
     def emit(builder: Any, left: Any, right: Any) -> Any:
-        mask = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(PACK))
+        mask = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(left.type.count))
         return builder.icmp_signed("==", mask, mask.type(-1))
 
-    return _on_doubles(types.boolean, (a, b), emit)
+    return _on_doubles((a, b), emit, types.boolean)
 
 
 def _totals(*steps: int) -> Any:
@@ -155,7 +167,7 @@ def _totals(*steps: int) -> Any:
                 )
             return _shuffled(builder, value, low * (PACK // step))
 
-        return _on_doubles(_DOUBLES, (a,), emit)
+        return _on_doubles((a,), emit)
 
     return _intrinsic(totals)
 
@@ -202,7 +214,7 @@ def looked_up(_: Any, table: Any, words: Any) -> Any:
                 halves[k // LANES], entry, _INDEX(k % LANES)
             )
         if not TABLE_BITS:
-            return _shuffled(builder, halves[0], [0] * PACK)
+            return _shuffled(builder, halves[0], [0] * words.count)
         name, kind = "llvm.x86.avx512.vpermi2var.q.512", ir.FunctionType(eight, [eight] * 3)
         permute = _declare(builder.module, kind, name)
         indices = (
@@ -234,8 +246,9 @@ def _loader(count: int, repeats: int) -> Any:
 load = _loader(PACK, 1)
 load_four = _loader(4, 1)
 load_lanes = _loader(LANES, 1)
-load_lanes_repeated = _loader(LANES, PACK // LANES)
-load_one_repeated = _loader(1, PACK)
+load_strip = _loader(STRIP, 1)
+lanes_as_strip = _loader(LANES, STRIP // LANES)
+one_as_strip = _loader(1, STRIP)
 
 
 @_intrinsic
