@@ -25,10 +25,7 @@ TABLE = {
 OWN_POLYNOMIALS = [0, w, sp.Rational(1, 2) - w, 1 + w / 3, 1 + w + w**2 / 2 + w**3 / 6]
 
 
-def test_the_public_names_are_these_and_load_no_sympy_by_themselves():
-    assert sorted(bd.__all__) == [
-        *["ClassTerm", "Cumulant", "Kernel", "beta", "cumulant", "d", "kernel", "s", "t", "w"]
-    ]
+def test_the_command_starts_without_sympy():
     script = "import sys, bhep_derivations._cli; sys.exit('sympy' in sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)
 

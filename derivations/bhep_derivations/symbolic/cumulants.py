@@ -11,13 +11,13 @@ the series stops, and all the work is multiplication of integer polynomials.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from math import factorial, prod
+from math import factorial
 
-from sympy import QQ, Add, Expr, Mul, Rational, expand, log, symbols
-from sympy.polys.rings import PolyElement
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from sympy import Add, Expr, Mul, Rational, expand, log, symbols
 
 from bhep_derivations.symbolic import MAX_ORDER
-from bhep_derivations.symbolic.factored import POLYNOMIALS, Factored, G, divided_out, factored
+from bhep_derivations.symbolic.factored import B, Factored, G, divided_out, factored
 from bhep_derivations.symbolic.gaussian import gaussian_mean
 from bhep_derivations.symbolic.generating_function import determinant_polynomial
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
@@ -119,51 +119,60 @@ def class_term(symmetry: SymmetryClass, kernel: Kernel) -> Term:
     D, h = split_determinant(symmetry)
     summands = []
     for k, image in enumerate(operators_on_powers(h, symmetry, kernel), start=1):
-        if image:
-            numerator, cancelled = divided_out(image * QQ(-1, 2) ** k / factorial(k), D, k)
+        if image != 0:
+            numerator, cancelled = divided_out(image * fmpq(-1, 2) ** k / factorial(k), D, k)
             summands.append(Summand(k, factored(numerator, completely=False), k - cancelled))
     leading = kernel.coefficients[0] ** len(symmetry.operators)
     return Term(symmetry, factored(D, completely=True), leading, tuple(summands))
 
 
-def split_determinant(symmetry: SymmetryClass) -> tuple[PolyElement, PolyElement]:
+def split_determinant(symmetry: SymmetryClass) -> tuple[fmpq_poly, fmpq_mpoly]:
     """D, in b, and h = Delta - D, in b, g and the q_j on which the class's operators act."""
-    delta = determinant_polynomial(len(symmetry.representative))
-    q = delta.ring.gens
-    local = delta.subs([(q[j], 1) for j, at in enumerate(symmetry.representative) if at])
-    constant = local.subs([(q[j - 1], 0) for j in symmetry.operators])
-    return _apply_operators(constant, (), []), local - constant
+    delta = _determinant(len(symmetry.representative))
+    local = delta.subs({j: fmpq(1) for j, at in enumerate(symmetry.representative) if at})
+    constant = local.subs({j - 1: fmpq(0) for j in symmetry.operators})
+    return _in_b(constant), local - constant
 
 
 def operators_on_powers(
-    h: PolyElement, symmetry: SymmetryClass, kernel: Kernel
-) -> Iterator[PolyElement]:
+    h: fmpq_mpoly, symmetry: SymmetryClass, kernel: Kernel
+) -> Iterator[fmpq_poly]:
     """What the class's operators make of h, h^2, ..., in b, until they see nothing more."""
-    on_power = [QQ.convert(c * factorial(k)) for k, c in enumerate(kernel.coefficients)]
-    for power in _visible_powers(h, len(on_power) - 1):
-        yield _apply_operators(power, symmetry.operators, on_power)
-
-
-def _visible_powers(h: PolyElement, degree: int) -> Iterator[PolyElement]:
-    """h, h^2, ... without the monomials whose degree in some q_j is too high for L_j to see."""
-    power = h.ring.one
+    coefficients = [fmpq(c.p, c.q) for c in kernel.coefficients]
+    q, power = h.context().gens(), h.context().constant(1)
     while True:
-        terms = (power * h).items()
-        power = h.ring({m: c for m, c in terms if max(m[:-2]) <= degree})
-        if not power:
+        power *= h
+        for j in symmetry.operators:
+            power %= q[j - 1] ** len(coefficients)  # L_j does not see higher powers of q_j.
+        if power.is_zero():
             return
-        yield power
+        image = power
+        for j in symmetry.operators:
+            image = _operator(image, j - 1, coefficients)
+        yield _in_b(image)
 
 
-def _apply_operators(
-    polynomial: PolyElement, operators: tuple[int, ...], on_power: list[Expr]
-) -> PolyElement:
-    """The product of the L_j at q_j = 0, as a polynomial in b. L_j q_j^k is on_power[k]."""
-    by_power_of_g: dict[int, PolyElement] = {}
-    for (*of_q, of_b, of_g), coefficient in polynomial.items():
-        value = prod((on_power[of_q[j - 1]] for j in operators), start=QQ(int(coefficient)))
-        by_power_of_g[of_g] = by_power_of_g.get(of_g, 0) + POLYNOMIALS({(of_b,): value})
-    return sum((part * G**power for power, part in by_power_of_g.items()), POLYNOMIALS.zero)
+def _operator(polynomial: fmpq_mpoly, variable: int, coefficients: list[fmpq]) -> fmpq_mpoly:
+    """The sum of coefficient times k-th derivative, at 0."""
+    total = polynomial.context().constant(0)
+    for coefficient in coefficients:
+        total += coefficient * polynomial.subs({variable: fmpq(0)})
+        polynomial = polynomial.derivative(variable)
+    return total
+
+
+@cache
+def _determinant(order: int) -> fmpq_mpoly:
+    """Delta(q) in FLINT's form, which multiplies many times as fast as SymPy's."""
+    delta = determinant_polynomial(order)
+    ring = fmpq_mpoly_ctx.get(tuple(map(str, delta.ring.symbols)), "lex")
+    return ring.from_dict({powers: int(c) for powers, c in delta.items()})
+
+
+def _in_b(polynomial: fmpq_mpoly) -> fmpq_poly:
+    """A polynomial in b and g alone, with the value of g put in."""
+    terms = polynomial.to_dict().items()
+    return sum((c * B**of_b * G**of_g for (*_, of_b, of_g), c in terms), fmpq_poly())
 
 
 def abbreviations() -> dict[str, Expr]:

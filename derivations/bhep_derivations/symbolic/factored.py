@@ -4,16 +4,22 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
-from sympy import QQ, Expr, Mul, Poly, Rational
-from sympy.polys.rings import PolyElement, ring
+from flint import fmpq, fmpq_poly
+from sympy import Expr, Mul, Poly, Rational
 
 from bhep_derivations.symbolic.generating_function import diagonal
 from bhep_derivations.symbolic.symbols import b
 
 Coefficients = tuple[int, ...]  # of 1, b, b^2, ...
-POLYNOMIALS, B = ring([b], QQ)
-G = POLYNOMIALS(diagonal())
-G_COEFFICIENTS: Coefficients = tuple(int(c.numerator) for c in reversed(G.to_dense()))
+
+
+def polynomial_in_b(expression: Expr) -> fmpq_poly:
+    """A polynomial in the symbol b, in FLINT's form."""
+    return fmpq_poly([fmpq(c.p, c.q) for c in reversed(Poly(expression, b).all_coeffs())])
+
+
+B, G = polynomial_in_b(b), polynomial_in_b(diagonal())
+G_COEFFICIENTS: Coefficients = tuple(int(c.p) for c in G.coeffs())
 
 
 @dataclass(frozen=True)
@@ -40,33 +46,31 @@ class Factored:
         return value
 
 
-def divided_out(
-    polynomial: PolyElement, divisor: PolyElement, maximum: int
-) -> tuple[PolyElement, int]:
+def divided_out(polynomial: fmpq_poly, divisor: fmpq_poly, maximum: int) -> tuple[fmpq_poly, int]:
     """The quotient by the highest power of the divisor, up to `maximum`, and that power."""
     for power in range(maximum):
         quotient, remainder = divmod(polynomial, divisor)
-        if remainder:
+        if remainder != 0:
             return polynomial, power
         polynomial = quotient
     return polynomial, maximum
 
 
-def factored(polynomial: PolyElement, *, completely: bool) -> Factored:
+def factored(polynomial: fmpq_poly, *, completely: bool) -> Factored:
     """Take out the powers of b and g; `completely` also splits the rest into irreducibles."""
     rest, b_power = divided_out(polynomial, B, polynomial.degree())
     rest, g_power = divided_out(rest, G, rest.degree())
-    parts = rest.factor_list()[1] if completely else [(rest, 1)]
+    parts = rest.factor()[1] if completely else [(rest, 1)]
     others = sorted(
         ((_coprime_coefficients(part), int(power)) for part, power in parts if part.degree() > 0),
         key=lambda item: (len(item[0]), item[0]),
     )
-    constant = Fraction(int(rest.LC.numerator), int(rest.LC.denominator))
+    constant = Fraction(int(rest[rest.degree()].p), int(rest[rest.degree()].q))
     for coefficients, power in others:
         constant /= coefficients[-1] ** power
     return Factored(constant, b_power, g_power, tuple(others))
 
 
-def _coprime_coefficients(polynomial: PolyElement) -> Coefficients:
-    _, integral = polynomial.monic().clear_denoms()
-    return tuple(int(c.numerator) for c in reversed(integral.to_dense()))
+def _coprime_coefficients(polynomial: fmpq_poly) -> Coefficients:
+    monic = polynomial / polynomial[polynomial.degree()]
+    return tuple(map(int, monic.numer().coeffs()))

@@ -15,7 +15,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement
 
 from bhep_derivations.symbolic import statistic
-from bhep_derivations.symbolic.factored import POLYNOMIALS, Factored, factored
+from bhep_derivations.symbolic.factored import Factored, factored, polynomial_in_b
 from bhep_derivations.symbolic.statistic import GaussianTerm, n
 from bhep_derivations.symbolic.symbols import b, beta, d
 from bhep_support.patterns import Pattern, patterns
@@ -51,7 +51,7 @@ def exact_cumulant(order: int) -> ExactCumulant:
             total[D] = total.get(D, 0) + _WEIGHTS.from_sympy(n * count * term.weight)
     kept = sorted((D for D in total if total[D]), key=lambda D: (D.degree(), D.to_dense()))
     weights = (cancel(_WEIGHTS.to_sympy(total[D]) / n) for D in kept)
-    bases = (factored(D, completely=True) for D in kept)
+    bases = (factored(polynomial_in_b(D.as_expr()), completely=True) for D in kept)
     return ExactCumulant(order, tuple(zip(weights, bases, strict=True)))
 
 
@@ -100,4 +100,4 @@ def _determinant(pattern: Pattern) -> PolyElement:
 
 @cache
 def _in_b(polynomial: Expr) -> PolyElement:
-    return POLYNOMIALS(cancel(polynomial).subs(beta, sqrt(b)))
+    return QQ[b].from_sympy(cancel(polynomial).subs(beta, sqrt(b)))

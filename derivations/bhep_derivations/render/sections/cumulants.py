@@ -3,8 +3,8 @@
 from dataclasses import replace
 from math import factorial
 
+from flint import fmpq_mpoly, fmpq_poly
 from sympy import Expr, Poly, Rational, Symbol, exp, factor
-from sympy.polys.rings import PolyElement
 
 from bhep_derivations.render import forms, paper
 from bhep_derivations.render.forms import ascending, in_reading_order, product_of, sum_of
@@ -145,7 +145,7 @@ def _worked_factor(term: Term, estimated: Estimated) -> list[Step]:
     kernel, name = derive_kernel(estimated), term.symmetry.name
     q, D = q_symbols(1)[0], Symbol(f"D_{name}")
     _, h = split_determinant(term.symmetry)
-    by_power = reversed(Poly(h.as_expr(), q).terms())
+    by_power = reversed(Poly(_as_expr(h, len(term.symmetry.representative)), q).terms())
     increment = sum_of(*(_times(factor(c), q**k) for (k,), c in by_power))
     images = list(operators_on_powers(h, term.symmetry, kernel))
     powers = ["h", *(f"h^{k}" for k in range(2, len(images) + 1))]
@@ -170,6 +170,11 @@ def _worked_factor(term: Term, estimated: Estimated) -> list[Step]:
     ]
 
 
+def _as_expr(h: fmpq_mpoly, order: int) -> Expr:
+    coefficients = {powers: int(c.p) for powers, c in h.to_dict().items()}
+    return Poly(coefficients, *q_symbols(order), b, g).as_expr()
+
+
 def _binomial_term(k: int, D: Symbol) -> Expr:
     rising = map(in_reading_order, rising_factors(k))
     return product_of(Rational(-1, 2) ** k / factorial(k), *rising, Symbol("h") ** k, D**-k)
@@ -179,7 +184,7 @@ def _times(product: Expr, last: Expr) -> Expr:
     return product_of(*map(in_reading_order, product.as_ordered_factors()), last)
 
 
-def _polynomial(image: PolyElement) -> Expr:
+def _polynomial(image: fmpq_poly) -> Expr:
     return product_of(*forms.factors_of(factored(image, completely=False), b, g))
 
 
