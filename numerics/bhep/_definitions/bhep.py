@@ -12,10 +12,10 @@ from bhep._asymptotic.cumulants import bhep_cumulant, limit_moments
 from bhep._definitions.base import Simulator, Statistic
 from bhep._definitions.bhep_blindness import estimated_blindness, known_blindness
 from bhep._statistic.backends.known_rows import Residuals
-from bhep._statistic.backends.paths import route
+from bhep._statistic.backends.paths import route, total_seconds
 from bhep._statistic.hypothesis import KNOWN, Hypothesis
 from bhep._statistic.simulation import Simulation
-from bhep._statistic.statistic import checked_seconds, statistic_value
+from bhep._statistic.statistic import check_statistic_time, statistic_value
 from bhep._util.checks import resolve_beta
 from bhep._util.types import Moments, StatisticValue
 
@@ -37,7 +37,8 @@ class Bhep(Statistic):
         return resolve_beta(given, n, d)
 
     def check_size(self, n: int, d: int, parameter: float, hypothesis: Hypothesis) -> None:
-        checked_seconds(n, d, route(n, d, (parameter,), bool(hypothesis.estimated)))
+        legs = route(n, d, (parameter,), standardised=bool(hypothesis.estimated))
+        check_statistic_time(n, d, total_seconds(legs))
 
     def value(self, residuals: Residuals, parameter: float) -> StatisticValue[float]:
         return statistic_value(residuals, parameter)

@@ -14,8 +14,10 @@ from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.packs import lanes_for
 from bhep._statistic.backends.compiled.plan import Plan, plan
 from bhep._statistic.backends.formula import formula
+from bhep._statistic.backends.kernel_form import KernelForm
 from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.paths import quickest_values, route, total_seconds
+from bhep._statistic.backends.polynomial_kernel import batch_values, kernel_seconds, sample_values
 from bhep._statistic.backends.threads import Advance, in_order, one_blas_thread, silent
 from bhep._statistic.hypothesis import Hypothesis
 from bhep._statistic.null_samples import null_sample
@@ -26,7 +28,7 @@ _TASK_SAMPLES = 4096  # More would push their sums out of the cache.
 _MAX_TASK_SECONDS = 0.7  # Ctrl-C waits for the tasks under way.
 
 _Parameter = TypeVar("_Parameter")
-# Successive replications' values, as [T or its excess, parameter, replication].
+# Successive replications' values, as [T or T - 1, parameter, replication].
 _Blocks = Iterator[FloatArray]
 
 
@@ -145,3 +147,20 @@ class Simulation(_Simulation[float]):
         if in_batch:
             return self.n**2 / 2 * self._plan.pair_seconds
         return total_seconds(route(self.n, self.d, self.parameters, self._standardised))
+
+
+class KernelSimulation(_Simulation[KernelForm]):
+    """That of a polynomial times an exponential, in several forms."""
+
+    _module = ".monomials"
+
+    def _batch_values(self, batches: Iterable[FloatArray]) -> FloatArray:
+        return batch_values(self.n, self.d, self.parameters, self._standardised, batches)
+
+    def _sample_values(
+        self, residuals: Residuals, workers: int, advance: Advance
+    ) -> list[StatisticValue[float]]:
+        return sample_values(residuals, self.parameters, workers, advance, repeated=True)
+
+    def _sum_seconds(self, in_batch: bool) -> float:
+        return kernel_seconds(self.n, self.d, self.parameters)

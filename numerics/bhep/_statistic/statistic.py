@@ -1,12 +1,15 @@
-"""The BHEP statistic of residuals, by the quickest path."""
+"""A statistic of residuals, with a progress bar and a limit on its running time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from bhep._statistic.backends.costs import BRIEF_SECONDS, check_running_time
+from bhep._statistic.backends.kernel_form import KernelForm
 from bhep._statistic.backends.known_rows import Residuals
-from bhep._statistic.backends.paths import Leg, quickest_values, route_for, total_seconds
+from bhep._statistic.backends.paths import quickest_values, route_for, total_seconds
+from bhep._statistic.backends.polynomial_kernel import kernel_seconds, sample_values
 from bhep._statistic.backends.threads import Advance, silent
 from bhep._util.types import FloatArray, StatisticValue
 from bhep_support.progress import progress
@@ -15,12 +18,18 @@ from bhep_support.progress import progress
 def statistic_value(
     residuals: Residuals, beta: float, workers: int | None = None
 ) -> StatisticValue[float]:
-    """T and T - 1 from scaled or known residuals, by the path that is quickest for their shape."""
+    """BHEP's T and T - 1, by the path that is quickest for the residuals' shape."""
+    seconds = total_seconds(route_for(residuals, [beta]))
+    return _watched(partial(quickest_values, residuals, [beta], workers), residuals, seconds)
+
+
+def kernel_statistic(
+    residuals: Residuals, form: KernelForm, workers: int | None = None
+) -> StatisticValue[float]:
+    """T and T - 1 for a polynomial times an exponential. They are infinite if they overflow."""
     n, d = residuals.shape
-    if checked_seconds(n, d, route_for(residuals, [beta])) <= BRIEF_SECONDS:
-        return quickest_values(residuals, [beta], workers, silent)[0]
-    with progress("statistic", 1) as advance:
-        return quickest_values(residuals, [beta], workers, advance)[0]
+    seconds = kernel_seconds(n, d, [form])
+    return _watched(partial(sample_values, residuals, [form], workers), residuals, seconds)
 
 
 def statistic_values(
@@ -31,7 +40,7 @@ def statistic_values(
     *,
     repeated: bool = False,
 ) -> StatisticValue[FloatArray]:
-    """T and T - 1 of scaled residuals at each beta, sharing the distances. Progress adds up to 1.
+    """BHEP's T and T - 1 of scaled residuals at each beta. Progress adds up to 1.
 
     `repeated` says that the call is one of many, so that loading the compiler pays at any size.
     """
@@ -41,8 +50,17 @@ def statistic_values(
     return StatisticValue(*np.array([(value.total, value.excess) for value in values]).T)
 
 
-def checked_seconds(n: int, d: int, legs: Sequence[Leg]) -> float:
-    """The estimated time of a route, unless it is too long to start on."""
-    seconds = total_seconds(legs)
+def check_statistic_time(n: int, d: int, seconds: float) -> None:
+    """Refuse a statistic that is estimated to take weeks."""
     check_running_time(seconds, f"the statistic of {n:,} x {d:,} values")
-    return seconds
+
+
+def _watched(
+    compute: Callable[[Advance], list[StatisticValue[float]]], residuals: Residuals, seconds: float
+) -> StatisticValue[float]:
+    n, d = residuals.shape
+    check_statistic_time(n, d, seconds)
+    if seconds <= BRIEF_SECONDS:
+        return compute(silent)[0]
+    with progress("statistic", 1) as advance:
+        return compute(advance)[0]

@@ -62,6 +62,12 @@ def numpy_seconds(forms: Sequence[Formula]) -> float:
     return 1e-9 * n * n / 2 * (0.5 + distance + terms)
 
 
+def kernel_seconds(n: int, d: int, monomials: int, compiled: bool) -> float:
+    """All pairs of one sample, for a polynomial times an exponential."""
+    pair = 0.6 + 0.05 * d + 0.1 * monomials if compiled else 2.5 + 0.04 * d + 0.6 * monomials
+    return 1e-9 * n * (n / 2 * pair + 10)
+
+
 def near_linear_seconds(n: int, d: int, beta: float, spread: float, compiled: bool) -> float:
     """One statistic by the grid or the series, for coordinates of about the size `spread`."""
     if d > MAX_GRID_DIMENSION or beta > _MAX_GRID_BETA:

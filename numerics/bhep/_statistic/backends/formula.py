@@ -32,7 +32,7 @@ MIN_BETA, MAX_BETA = 1e-30, 1e8
 # Rounding may cost this many null standard deviations: a hundredth of the error promised.
 _ERROR_BUDGET = 1e-8
 _EPSILON = 2.0**-52
-_MAX_PRODUCT_ROUNDINGS = 1e4
+MAX_PRODUCT_ROUNDINGS = 1e4
 _MIN_EXPONENT = -707.0  # Where it nears underflow, NumPy's exp is up to forty times slower.
 _SERIES = [(-1) ** k / math.factorial(k) for k in range(3, 19)]
 
@@ -56,7 +56,7 @@ class Formula:
 
     def allows_products(self, norm: float) -> bool:
         """Whether |u|^2 + |v|^2 - 2 u.v will do as a squared distance, for |u|^2 up to `norm`."""
-        return self.b * norm <= _MAX_PRODUCT_ROUNDINGS
+        return self.b * norm <= MAX_PRODUCT_ROUNDINGS
 
     @np.errstate(under="ignore")
     def terms(self, exponents: FloatArray, lowest: float = -math.inf) -> FloatArray:

@@ -62,3 +62,9 @@ def packed(samples: FloatArray, norms: FloatArray, lanes: int) -> FloatArray:
         target[:, :, :full] = source[:, :, : n - rest].reshape(target[:, :, :full].shape)
         target[:, :, full:, :rest] = source[:, :, None, n - rest :]
     return groups.reshape(batches, -1, d + 1, PACK)
+
+
+def unpacked_norms(groups: FloatArray, n: int, lanes: int) -> FloatArray:
+    """The squared norms in [batch, group, coordinate, pack], as [sample, row]."""
+    halves = groups[:, :, -1].reshape(len(groups), -1, lanes)[:, :n]
+    return np.ascontiguousarray(2 * halves.mT).reshape(-1, n)

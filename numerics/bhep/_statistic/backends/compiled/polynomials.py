@@ -39,9 +39,9 @@ def power_of_two(steps: int = 1, saved: int = 0) -> tuple[float, ...]:
     return economised(lambda k: _signed(0, math.log(2) / steps, k), -0.5, 0.5, degree)
 
 
-def remainder_over_cube() -> tuple[float, ...]:
-    """(exp(-t) - 1 + t - t^2/2) / t^3 for 0 <= t <= 1."""
-    return economised(lambda k: _signed(k + 1, 1, k + 3), 0, 1, 10)
+def remainder_over_cube(low: int = 0) -> tuple[float, ...]:
+    """(exp(-t) - 1 + t - t^2/2) / t^3 for low <= t <= 1, where `low` is 0 or -1."""
+    return economised(lambda k: _signed(k + 1, 1, k + 3), low, 1, 13 if low else 10)
 
 
 def artanh_over_argument() -> tuple[float, ...]:
