@@ -7,7 +7,7 @@ from bhep_reproduce.output.levels import calibration_plots as plots
 from bhep_reproduce.studies.levels.calibration import (
     GRID,
     HIGH,
-    KNOWN,
+    KNOWN_PARAMETERS,
     MAX_REPLICATIONS,
     MIN_REPLICATIONS,
     OFF_GRID,
@@ -33,7 +33,7 @@ def run(settings: Settings) -> bool:
     folder.add_plot("grid.png", plots.draw_grid, plots.grid_data(measurements))
     for name, title, parts in (
         ("off_grid.png", "Cells off the grid", (OFF_GRID, HIGH)),
-        ("known.png", "Cells with known parameters", (KNOWN,)),
+        ("known.png", "Cells with known parameters", (KNOWN_PARAMETERS,)),
     ):
         chosen = [m for m in measurements if m.part in parts]
         folder.add_plot(name, plots.draw_off_grid, plots.off_grid_data(chosen, title))

@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrc
 
-from bhep._internal.limit import limit_moments
-from bhep._internal.null_hypothesis import ESTIMATED, KNOWN, simulate_values
+from bhep._internal.null_hypothesis import (
+    BHEP,
+    ESTIMATED,
+    KNOWN,
+    Hypothesis,
+    Statistic,
+    simulate_values,
+)
 from bhep_reproduce.runner import Result, Simulation
 from bhep_reproduce.runner.chunk import Arguments
 
@@ -47,6 +53,16 @@ class Rate(NamedTuple):
 def chunk_size(n: int) -> int:
     """The replications of a full chunk; on the paper's grid one takes under a second."""
     return min(max(_CHUNK_SQUARED_ROWS // n**2, 1), _CHUNK_SAMPLES)
+
+
+def origin_of(test: Statistic, d: int, parameter: float, hypothesis: Hypothesis) -> float:
+    """1 where T - 1 keeps digits that T loses, as happens with BHEP alone; otherwise 0."""
+    return test.limit_moments(d, parameter, hypothesis).origin if test is BHEP else 0.0
+
+
+def subject_of(test: Statistic, hypothesis: Hypothesis) -> dict[str, object]:
+    """The arguments of `REJECTIONS` for these. Defaults are left out, as in older checkpoints."""
+    return {"known": True} if hypothesis == KNOWN else {}
 
 
 def _count(
@@ -100,7 +116,7 @@ def _quantiles(
 ) -> Result:
     """The quantiles of T - origin with known parameters, as [beta, tail]."""
     values = simulate_values(n, d, betas, count, seed, workers=1, hypothesis=KNOWN)
-    origins = [limit_moments(d, beta, hypothesis=KNOWN).origin for beta in betas]
+    origins = [origin_of(BHEP, d, beta, KNOWN) for beta in betas]
     return np.quantile(np.where(origins, values.excess, values.total), 1 - TAILS, axis=0).T
 
 

@@ -9,6 +9,7 @@ import json
 import math
 from pathlib import Path
 
+from bhep._internal.null_hypothesis import KNOWN
 from bhep_reproduce.paper.design import Design
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies import finite_samples
@@ -35,7 +36,7 @@ def paper(options):
 def calibration(options):
     samplings = [
         Sampling("grid", 20, 2, (0.5, 1.0), 2000),
-        Sampling("known parameters", 20, 3, (1.0,), 2000, known=True),
+        Sampling("known parameters", 20, 3, (1.0,), 2000, KNOWN),
     ]
     return [counts(cell.rates) for cell in every_method.STUDY.measure(samplings, SEED, options)]
 
@@ -50,7 +51,7 @@ def finite_range(options):
 
 
 def known_range(options):
-    samplings = [Sampling("grid", 12, 3, (0.4, 1.1), 4000, known=True)]
+    samplings = [Sampling("grid", 12, 3, (0.4, 1.1), 4000, KNOWN)]
     return [counts(cell.rates) for cell in known.STUDY.measure(samplings, SEED, options)]
 
 

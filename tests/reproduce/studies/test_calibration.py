@@ -17,7 +17,7 @@ from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.levels import known_range
 from bhep_reproduce.studies.levels.calibration import (
     GRID,
-    KNOWN,
+    KNOWN_PARAMETERS,
     OFF_GRID,
     STUDY,
     samplings,
@@ -58,9 +58,12 @@ def test_the_cells_cover_what_is_promised():
 
 
 def test_the_committed_study_has_enough_cells_with_known_parameters(committed):
-    known = [m for m in committed if (m.part, m.method) == (KNOWN, "auto")]
+    known = [m for m in committed if (m.part, m.method) == (KNOWN_PARAMETERS, "auto")]
     planned = [
-        (c.n, c.d, beta) for c in samplings(DEFAULT_SEED) if c.known for beta in c.parameters
+        (c.n, c.d, beta)
+        for c in samplings(DEFAULT_SEED)
+        if c.hypothesis == hypothesis.KNOWN
+        for beta in c.parameters
     ]
     assert [(m.n, m.d, m.parameter) for m in known] == planned
     assert sum(is_calibrated(m) and m.used != "monte-carlo" for m in known) >= 40
@@ -87,7 +90,7 @@ def test_the_committed_study_meets_every_target_and_matches_its_page(committed):
 
 def test_the_committed_study_is_of_todays_methods(committed):
     for m in [m for m in committed if m.method == "auto"][::6]:
-        assumed = hypothesis.KNOWN if m.part == KNOWN else hypothesis.ESTIMATED
+        assumed = hypothesis.KNOWN if m.part == KNOWN_PARAMETERS else hypothesis.ESTIMATED
         choice = choose(Setting(m.n, m.d, m.parameter, assumed), "auto")
         assert choice.method == m.used, "run `make calibration`"
 
@@ -126,7 +129,9 @@ def test_a_small_study_sees_the_fault_of_the_limit_distribution():
 
 
 def test_a_small_study_with_known_parameters():
-    found = STUDY.measure([Sampling(KNOWN, 20, 8, (1.25,), 20_000, known=True)], 1, RunOptions(1))
+    found = STUDY.measure(
+        [Sampling(KNOWN_PARAMETERS, 20, 8, (1.25,), 20_000, hypothesis.KNOWN)], 1, RunOptions(1)
+    )
     verdicts = {m.method: (is_refuted(m), m.warns) for m in found}
     assert (verdicts["spectral"], verdicts["auto"]) == ((True, True), (False, False))
 

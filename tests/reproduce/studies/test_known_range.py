@@ -5,6 +5,7 @@ import pytest
 
 import bhep
 from bhep._finite_sample.known_approximation import known_fit
+from bhep._internal.null_hypothesis import KNOWN
 from bhep_reproduce.jobs import known_range as job
 from bhep_reproduce.jobs.settings import Settings
 from bhep_reproduce.runner import Chunk, RunOptions
@@ -30,15 +31,13 @@ def test_the_committed_study_is_of_todays_thresholds():
 def test_levels_are_read_off_the_quantiles(factor, met, monkeypatch):
     true = bhep.null_distribution(1, 0.5, method="finite", n=50, estimated=())
     monkeypatch.setattr(Chunk, "compute", lambda _: true.isf(TAILS / factor)[None])
-    (cell,) = STUDY.measure([Sampling("", 50, 1, (0.5,), 100_000, known=True)], 1, RunOptions(1))
+    (cell,) = STUDY.measure([Sampling("", 50, 1, (0.5,), 100_000, KNOWN)], 1, RunOptions(1))
     assert cell.rates[0.05].value == pytest.approx(0.05 * factor, abs=2e-5)
     assert targets([cell])[0].met == met
 
 
 def test_the_job_on_one_sampling(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        job, "samplings", lambda _: [Sampling("", 5, 20, (0.2, 0.9), 1, known=True)]
-    )
+    monkeypatch.setattr(job, "samplings", lambda _: [Sampling("", 5, 20, (0.2, 0.9), 1, KNOWN)])
     assert job.run(Settings(tmp_path, False, 1, 20_000, RunOptions(workers=1)))
     near, far = rows_of(tmp_path / "known_range")
     assert float(near["level_0.05"]) == pytest.approx(0.05, abs=0.005)

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from bhep_reproduce.output.levels.tables import FORMAT_VERSION, grouped, rate_columns, summary
 from bhep_reproduce.output.typesetting import markdown_table
-from bhep_reproduce.studies.levels.calibration import GRID, HIGH, KNOWN, OFF_GRID, STUDY
+from bhep_reproduce.studies.levels.calibration import GRID, HIGH, KNOWN_PARAMETERS, OFF_GRID, STUDY
 from bhep_reproduce.studies.levels.study import Measurement
 from bhep_reproduce.studies.levels.targets import ERROR_RATE, Target, is_calibrated, is_refuted
 
 TITLE = "# The true level of each method"
-_PARTS = (GRID, OFF_GRID, HIGH, KNOWN)
+_PARTS = (GRID, OFF_GRID, HIGH, KNOWN_PARAMETERS)
 
 
 def records(measurements: Sequence[Measurement]) -> Iterator[dict[str, object]]:
@@ -57,10 +57,10 @@ warn.
 
 ## The range of levels of "auto"
 
-{_ranges([m for m in measurements if m.method == "auto" and m.part != KNOWN])}
+{_ranges([m for m in measurements if m.method == "auto" and m.part != KNOWN_PARAMETERS])}
 With known parameters:
 
-{_ranges([m for m in measurements if m.method == "auto" and m.part == KNOWN])}
+{_ranges([m for m in measurements if m.method == "auto" and m.part == KNOWN_PARAMETERS])}
 ## Cells where "finite" or "auto" measures outside a band
 
 {_misses(measurements)}"""

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from bhep._internal.null_hypothesis import henze_zirkler_beta
+from bhep._internal.null_hypothesis import ESTIMATED, KNOWN, henze_zirkler_beta
 from bhep_reproduce.paper.design import PAPER
 from bhep_reproduce.studies.levels.study import (
     LevelStudy,
@@ -33,7 +33,7 @@ STUDY = LevelStudy(
 _CELL_STREAM = (1,)
 
 GRID, OFF_GRID, HIGH = "grid", "off the grid", "high dimension"
-KNOWN = "known parameters"  # The test against a given normal distribution.
+KNOWN_PARAMETERS = "known parameters"  # The test against a given normal distribution.
 
 _BETAS = (0.05, 6.0)
 _HZ_EVERY = 5
@@ -85,8 +85,8 @@ def samplings(seed: int) -> list[Sampling]:
             beta = round(henze_zirkler_beta(n, d), 12)
         else:
             beta = round(log_uniform(rng, *_KNOWN_SCALED_BETAS) / math.sqrt(d), 3)
-        found.append(_affordable(KNOWN, n, d, (beta,), is_hz))
-    return found + [_affordable(KNOWN, *corner) for corner in _KNOWN_CORNERS]
+        found.append(_affordable(KNOWN_PARAMETERS, n, d, (beta,), is_hz))
+    return found + [_affordable(KNOWN_PARAMETERS, *corner) for corner in _KNOWN_CORNERS]
 
 
 def _affordable(
@@ -94,7 +94,9 @@ def _affordable(
 ) -> Sampling:
     work = n * (n + 10 * d) * (d + 40)
     count = in_ten_thousands(_WORK_OF_ONE_CELL / work, MIN_REPLICATIONS, MAX_REPLICATIONS)
-    return Sampling(part, n, d, betas, count, known=part == KNOWN, is_hz=is_hz)
+    return Sampling(
+        part, n, d, betas, count, KNOWN if part == KNOWN_PARAMETERS else ESTIMATED, is_hz=is_hz
+    )
 
 
 def targets(measurements: Sequence[Measurement], decisive: bool) -> list[Target]:
@@ -102,7 +104,7 @@ def targets(measurements: Sequence[Measurement], decisive: bool) -> list[Target]
     auto = [m for m in measurements if m.method == "auto"]
     finite_grid = [m for m in measurements if m.method == "finite" and m.part == GRID]
     return [
-        none_refuted('"auto"', (m for m in auto if m.part != KNOWN)),
+        none_refuted('"auto"', (m for m in auto if m.part != KNOWN_PARAMETERS)),
         promise(
             '"finite" is calibrated on the grid',
             (is_calibrated(m) if decisive else not is_refuted(m) for m in finite_grid),
@@ -114,5 +116,7 @@ def targets(measurements: Sequence[Measurement], decisive: bool) -> list[Target]
             MIN_CELLS_WITHOUT_SIMULATION,
         ),
         none_refuted("A method that does not warn", (m for m in measurements if not m.warns)),
-        none_refuted('With known parameters, "auto"', (m for m in auto if m.part == KNOWN)),
+        none_refuted(
+            'With known parameters, "auto"', (m for m in auto if m.part == KNOWN_PARAMETERS)
+        ),
     ]

@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from bhep._internal.null_hypothesis import KNOWN
 from bhep_reproduce.studies.levels.study import LevelStudy, Measurement, Sampling, in_ten_thousands
 from bhep_reproduce.studies.levels.targets import Target, none_refuted
 
@@ -38,7 +39,7 @@ def samplings(seed: int) -> list[Sampling]:
         betas = tuple(float(f"{beta:.3g}") for beta in moved)
         work = n * n * (100 + d) + 100 * n * d
         count = in_ten_thousands(_WORK_OF_ONE_SAMPLING / work, _MIN_REPLICATIONS, _MAX_REPLICATIONS)
-        found.append(Sampling("grid", n, d, betas, count, known=True))
+        found.append(Sampling("grid", n, d, betas, count, KNOWN))
     return found
 
 

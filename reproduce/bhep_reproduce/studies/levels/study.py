@@ -7,8 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from bhep._internal.limit import limit_moments
-from bhep._internal.null_hypothesis import ESTIMATED, KNOWN, null_model
+from bhep._internal.null_hypothesis import BHEP, ESTIMATED, Hypothesis, Statistic, null_model
 from bhep_reproduce.runner import Chunk, Result, RunOptions, run_groups, split
 from bhep_reproduce.studies.rejections import (
     KNOWN_QUANTILES,
@@ -16,6 +15,8 @@ from bhep_reproduce.studies.rejections import (
     Rate,
     chunk_size,
     counts_from_quantiles,
+    origin_of,
+    subject_of,
 )
 from bhep_support.progress import progress
 
@@ -32,7 +33,8 @@ class Sampling:
     d: int
     parameters: tuple[float, ...]
     replications: int
-    known: bool = False
+    hypothesis: Hypothesis = ESTIMATED
+    test: Statistic = BHEP
     is_hz: bool = False
 
 
@@ -61,8 +63,8 @@ class Measurement:
         return next(iter(self.rates.values())).replications
 
 
-def _origin_of_limit(sampling: Sampling, parameter: float) -> float:
-    return limit_moments(sampling.d, parameter, KNOWN if sampling.known else ESTIMATED).origin
+def _usual_origin(sampling: Sampling, parameter: float) -> float:
+    return origin_of(sampling.test, sampling.d, parameter, sampling.hypothesis)
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class LevelStudy:
     methods: tuple[str, ...]
     levels: tuple[float, ...]
     stream: tuple[int, ...]
-    origin: Callable[[Sampling, float], float] = _origin_of_limit
+    origin: Callable[[Sampling, float], float] = _usual_origin
     keeps_quantiles: bool = False
 
     def measure(
@@ -89,8 +91,8 @@ class LevelStudy:
         with progress("Critical values", sum(map(_cost, samplings))) as advance:
             for number, sampling in enumerate(samplings):
                 pairs = product(sampling.parameters, self.methods)
-                tests, values = zip(*(self._test(sampling, *pair) for pair in pairs), strict=True)
-                pending.append(tests)
+                blanks, values = zip(*(self._blank(sampling, *pair) for pair in pairs), strict=True)
+                pending.append(blanks)
                 critical.append(np.reshape(values, (-1, len(self.methods), len(self.levels))))
                 chunks[number] = list(self._chunks(sampling, number, critical[-1], seed))
                 advance(_cost(sampling))
@@ -98,26 +100,26 @@ class LevelStudy:
         for number, results in run_groups(chunks, options, "Levels").items():
             total = samplings[number].replications
             counts = self._counts(results, critical[number], total).reshape(-1, len(self.levels))
-            for test, row in zip(pending[number], counts.tolist(), strict=True):
+            for blank, row in zip(pending[number], counts.tolist(), strict=True):
                 rates = {a: Rate(hits, total) for a, hits in zip(self.levels, row, strict=True)}
-                measurements.append(replace(test, rates=rates))
+                measurements.append(replace(blank, rates=rates))
         return measurements
 
-    def _test(
+    def _blank(
         self, sampling: Sampling, parameter: float, method: str
     ) -> tuple[Measurement, list[float]]:
         """A measurement that still lacks its rates, and the critical values of T - origin."""
         n, d = sampling.n, sampling.d
         model = null_model(
-            n, d, parameter, method=method, hypothesis=KNOWN if sampling.known else ESTIMATED
+            n, d, parameter, method=method, hypothesis=sampling.hypothesis, test=sampling.test
         )
         cell, warns = (sampling.part, n, d, parameter), not model.calibrated
-        test = Measurement(*cell, method, model.method, warns, {}, sampling.is_hz)
+        blank = Measurement(*cell, method, model.method, warns, {}, sampling.is_hz)
         if method == "finite":
             fit = model.setting.finite_fit()
-            test = replace(test, shape=fit.shape, crossed=fit.crossed)
+            blank = replace(blank, shape=fit.shape, crossed=fit.crossed)
         origin = self.origin(sampling, parameter)
-        return test, [model.critical_value(alpha).minus(origin) for alpha in self.levels]
+        return blank, [model.critical_value(alpha).minus(origin) for alpha in self.levels]
 
     def _chunks(
         self, sampling: Sampling, number: int, critical: Result, seed: int
@@ -130,8 +132,7 @@ class LevelStudy:
             return
         shared["origins"] = [self.origin(sampling, each) for each in sampling.parameters]
         shared["critical"] = critical.tolist()
-        if sampling.known:  # It is left out otherwise, as in the keys of earlier checkpoints.
-            shared["known"] = True
+        shared |= subject_of(sampling.test, sampling.hypothesis)
         for index, count in enumerate(split(total, chunk_size(n))):
             arguments, stream = shared | {"count": count}, (*self.stream, number, index)
             yield Chunk(REJECTIONS, arguments, seed, stream, count * _cost(sampling))
