@@ -15,6 +15,7 @@ import bhep_derivations
 
 ROOT = Path(__file__).parent.parent
 ESTIMATED = "estimated=('mean', 'covariance')"
+TEST = "test='bhep', a=None"
 RESAMPLING = "n_resamples=9999, rng=None"
 
 # Programs rely on these. Add to them; never rename, reorder, remove or change a default.
@@ -22,17 +23,18 @@ SIGNATURES = {
     "bhep.check_normality": (
         f"x, *, groups=None, covariates=None, nan_policy='raise', {RESAMPLING}"
     ),
-    "bhep.cumulant": f"order, d, beta, *, digits=None, {ESTIMATED}",
+    "bhep.cumulant": f"order, d, beta=None, *, digits=None, {ESTIMATED}, {TEST}",
     "bhep.finite_moments": f"n, d, beta, *, {ESTIMATED}",
     "bhep.fit_johnson": "mean, variance, skewness, kurtosis",
     "bhep.fit_pearson": "mean, variance, skewness, kurtosis",
     "bhep.normality_test": (
-        f"x, beta=1.0, *, mean=None, cov=None, method='auto', nan_policy='raise', {RESAMPLING}"
+        f"x, beta=1.0, *, mean=None, cov=None, method='auto', nan_policy='raise', {RESAMPLING}, "
+        f"{TEST}"
     ),
-    "bhep.null_distribution": f"d, beta, *, method='spectral', n=None, {ESTIMATED}",
-    "bhep.simulate": f"n, d, beta, *, {RESAMPLING}, workers=None, {ESTIMATED}",
-    "bhep.spectrum": f"d, beta, *, tolerance=1e-16, {ESTIMATED}",
-    "bhep.statistic": "x, beta=1.0",
+    "bhep.null_distribution": f"d, beta=None, *, method='spectral', n=None, {ESTIMATED}, {TEST}",
+    "bhep.simulate": f"n, d, beta=None, *, {RESAMPLING}, workers=None, {ESTIMATED}, {TEST}",
+    "bhep.spectrum": f"d, beta=None, *, tolerance=1e-16, {ESTIMATED}, {TEST}",
+    "bhep.statistic": f"x, beta=1.0, *, {TEST}, mean=None, cov=None",
     "bhep.NormalityResult.critical_value": "self, alpha=0.05, *, excess=False",
     "bhep_derivations.cumulant": f"order, {ESTIMATED}, *, kernel=None, test='bhep'",
     "bhep_derivations.kernel": f"{ESTIMATED}, *, test='bhep'",

@@ -62,9 +62,7 @@ def four_moments(terms: Terms, d: int, beta: Fraction) -> Moments:
     origin = origin_for(float(mean))
     if origin:
         mean = excess_mean(terms, d, beta)
-    with precision(2 * DOUBLE_DIGITS):
-        sd = k2.sqrt()
-        skewness, excess_kurtosis = k3 / sd**3, k4 / k2**2
+    sd, skewness, excess_kurtosis = spread_and_shape(k2, k3, k4)
     if float(sd) < MIN_DOUBLE or math.isinf(float(excess_kurtosis)):
         raise ValueError(
             f"at d = {d}, beta = {float(beta):g} the null distribution has a standard deviation "
@@ -72,6 +70,13 @@ def four_moments(terms: Terms, d: int, beta: Fraction) -> Moments:
             f"{'smaller' if origin else 'larger'} beta"
         )
     return Moments(float(mean), float(sd), float(skewness), float(excess_kurtosis), origin)
+
+
+def spread_and_shape(k2: Decimal, k3: Decimal, k4: Decimal) -> tuple[Decimal, Decimal, Decimal]:
+    """The standard deviation, skewness and excess kurtosis that these cumulants give."""
+    with precision(2 * DOUBLE_DIGITS):
+        sd = k2.sqrt()
+        return sd, k3 / sd**3, k4 / k2**2
 
 
 def precision(digits: int) -> AbstractContextManager[Context]:

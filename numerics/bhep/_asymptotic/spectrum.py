@@ -77,9 +77,13 @@ def bhep_spectrum(
     count = degree // 2 + 1
     _check_range(d, beta, degree, 2 * (count + margin))
     whole, last_level = _assemble(d, beta, degree, count + margin, count, hypothesis)
-    masses = np.where(whole.eigenvalues < last_level, 0, whole.eigenvalues * whole.multiplicities)
-    from_here_on = np.cumsum(masses[::-1])[::-1]
-    return _leading(whole, from_here_on > tolerance / 2 * from_here_on[0])
+    return leading_share(_leading(whole, whole.eigenvalues >= last_level), tolerance)
+
+
+def leading_share(whole: Spectrum, tolerance: float) -> Spectrum:
+    """The spectrum without the last eigenvalues that add up to half the tolerated share."""
+    from_here_on = np.cumsum((whole.eigenvalues * whole.multiplicities)[::-1])[::-1]
+    return _leading(whole, from_here_on > tolerance / 2 * from_here_on[:1])
 
 
 def truncated_spectrum(

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
+from bhep._util.defaults import DEFAULT_A, DEFAULT_RESAMPLES, METHODS, TESTS
 from bhep_support.checks import positive_number, whole_number
 from bhep_support.command import UNUSABLE_INPUT, printable
 
@@ -26,13 +26,7 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     """What fixes a null distribution where there are no data."""
     add = parser.add_argument
     add("--d", type=whole_type("d", 1), required=True, help="dimension")
-    add(
-        "--beta",
-        type=beta_type,
-        required=True,
-        metavar="B",
-        help="smoothing parameter, or hz with --n",
-    )
+    add_statistic_flags(parser, "BHEP's smoothing parameter, or hz with --n")
     add("--n", type=whole_type("n", 1), help="sample size (default: the limit distribution)")
     add(
         "--estimated",
@@ -42,6 +36,24 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
         help="both (the default), or none if the mean and the covariance were given",
     )
     add_method_flags(parser)
+
+
+def add_statistic_flags(
+    parser: argparse.ArgumentParser, beta_help: str, default_beta: float | None = None
+) -> None:
+    """--test, with --beta for BHEP and -a for the others."""
+    add = parser.add_argument
+    tests = f"the statistic: {', '.join(TESTS)} (default: bhep)"
+    add("--test", type=str.lower, choices=TESTS, default="bhep", metavar="NAME", help=tests)
+    add("--beta", type=beta_type, default=default_beta, metavar="B", help=beta_help)
+    defaults = ", ".join(f"{name} {a:g}" for name, a in DEFAULT_A.items())
+    add(
+        "-a",
+        "--a",
+        type=_number_type(lambda value: positive_number("a", value)),
+        metavar="A",
+        help=f"the other statistics have the weight exp(-a |t|^2) (defaults: {defaults})",
+    )
 
 
 def add_method_flags(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ from argparse import Namespace
 from decimal import Decimal
 
 from bhep._cli.output import note, print_json, print_table
+from bhep._definitions.catalogue import chosen_statistic
 from bhep._inference.null_model import NullModel, null_model
 from bhep._inference.result import pvalue_text
 from bhep._statistic.hypothesis import ESTIMATED, KNOWN
-from bhep._util.checks import resolve_beta
 from bhep._util.decimals import decimal_context
 from bhep._util.messages import counted, quoted
 from bhep._util.types import StatisticValue, is_near_one
@@ -107,6 +107,7 @@ def _in_full(value: StatisticValue[float]) -> str:
 
 
 def _model(arguments: Namespace) -> tuple[NullModel, dict[str, object]]:
+    test, given = chosen_statistic(arguments.test, arguments.beta, arguments.a)
     n, d, method = arguments.n, arguments.d, arguments.method
     hypothesis = KNOWN if arguments.estimated == "none" else ESTIMATED
     if n is not None:
@@ -114,19 +115,21 @@ def _model(arguments: Namespace) -> tuple[NullModel, dict[str, object]]:
     elif arguments.beta == "hz" or method in ("finite", "monte-carlo"):
         asked = "--beta hz" if arguments.beta == "hz" else f"--method {method}"
         raise ValueError(f"{asked} depends on the sample size: give --n as well")
-    beta = resolve_beta(arguments.beta, n, d)
+    parameter = test.resolved(given, n, d)
     model = null_model(
         n,
         d,
-        beta,
+        parameter,
         method=method,
         n_resamples=arguments.n_resamples,
         rng=arguments.seed,
         hypothesis=hypothesis,
+        test=test,
     )
     setting = {
         "method": model.method,
-        "beta": beta,
+        "test": test.name,
+        **{"beta": None, "a": None, test.parameter: parameter},
         "n": n,
         "d": d,
         "estimated": hypothesis.estimated,
@@ -140,7 +143,12 @@ def _described(setting: dict[str, object]) -> str:
         if setting["n"]
         else "the limit distribution (give --n for a sample size)"
     )
+    parameter = (
+        f"test {setting['test']}, a = {setting['a']:.6g}"
+        if setting["a"]
+        else f"beta = {setting['beta']:.6g}"
+    )
     return (
-        f"method {setting['method']}, d = {setting['d']}, beta = {setting['beta']:.6g}, {size}"
+        f"method {setting['method']}, d = {setting['d']}, {parameter}, {size}"
         f"{'' if setting['estimated'] else ', mean and covariance given'}"
     )

@@ -66,7 +66,10 @@ def diagnostics(
 def _title(group: str | None, result: NormalityResult) -> str:
     name = "" if group is None else f"{printable(group)[:30]}: "
     caution = "" if result.calibrated else ", not calibrated"
-    setting = f"n = {result.n}, d = {result.d}, β = {result.beta:.4g}"
+    parameter = (
+        f"{result.test.upper()}, a = {result.a:.4g}" if result.a else f"β = {result.beta:.4g}"
+    )
+    setting = f"n = {result.n}, d = {result.d}, {parameter}"
     given = "" if result.estimated else "\nagainst the given mean and covariance"
     return f"{name}{setting}{given}\np = {qualified_pvalue(result)}{caution}"
 

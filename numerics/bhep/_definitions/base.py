@@ -41,15 +41,28 @@ class Statistic(ABC):
 
     name: str  # The value of the public argument `test`.
     parameter: str  # The name of the public argument that holds the parameter.
+    default_parameter: float | None = None  # What stands in if that argument is None.
     max_order: int  # Of its cumulants.
+    last_resort: str  # The method that "auto" takes, with a warning, if nothing can be simulated.
 
     @abstractmethod
     def resolved(self, given: object, n: int | None, d: int) -> float:
         """The parameter that a user's argument stands for."""
 
-    @abstractmethod
-    def check_size(self, n: int, d: int, parameter: float, hypothesis: Hypothesis) -> None:
-        """Refuse a sample whose statistic would take weeks."""
+    def check_size(self, n: int, d: int, parameter: float, hypothesis: Hypothesis) -> None:  # noqa: B027
+        """Refuse a sample whose statistic would take weeks, if that shows before `value`."""
+
+    def smoothing(self, parameter: float) -> float:
+        """The beta at which BHEP sees details of the data as fine as this statistic does."""
+        return parameter
+
+    def limit_is_calibrated(self, n: int, d: int, parameter: float, hypothesis: Hypothesis) -> bool:
+        """Whether the level study vouches for the limit, where no finite distribution judges it."""
+        return False
+
+    def stored(self, hypothesis: Hypothesis, with_cumulants: bool) -> object:
+        """Plain data from which `restored_statistic` makes this statistic again."""
+        return self.name
 
     @abstractmethod
     def value(self, residuals: Residuals, parameter: float) -> StatisticValue[float]:

@@ -31,7 +31,7 @@ _MAX_BATCHED_WORK = 3.75e7
 class Bhep(Statistic):
     """The BHEP statistic, with the smoothing parameter beta."""
 
-    name, parameter, max_order = "bhep", "beta", 6
+    name, parameter, max_order, last_resort = "bhep", "beta", 6, "finite"
 
     def resolved(self, given: object, n: int | None, d: int) -> float:
         return resolve_beta(given, n, d)

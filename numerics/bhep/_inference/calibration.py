@@ -17,7 +17,9 @@ _TRUSTED_SHARE = 0.6
 _NEGLIGIBLE_SHARE = 0.05
 # The most work that "auto" spends on the default number of samples: a few minutes of one core.
 _MAX_WORK = 3e11
-# Past that, a coarse Monte Carlo test is still better than a distribution that may be far off.
+# Where a simulation found the limit calibrated, an exact test is worth some seconds, but no more.
+_MAX_WORK_BESIDE_A_LIMIT = 3e10
+# Past the most work, a coarse Monte Carlo test is better than a distribution that may be far off.
 _COARSE_SAMPLES, _MAX_COARSE_WORK = (999, 199), 6e10
 
 
@@ -38,6 +40,8 @@ def choose(setting: Setting, method: str) -> Choice:
     if method == "monte-carlo":
         return Choice(method)
     distribution_of(method, setting)  # What cannot be built says why, and is not judged.
+    if method == "spectral" and _limit_was_found_calibrated(setting):
+        return Choice(method)
     if not _finite_is_validated(setting):
         doubt = f"the {method} distribution is not known to be calibrated at {setting}"
         return Choice(method, (f"{doubt}; Monte Carlo is exact",))
@@ -67,6 +71,8 @@ def _automatic(setting: Setting) -> Choice:
 def _without_a_validated_distribution(setting: Setting) -> Choice:
     n = setting.size_for("monte-carlo")
     work = setting.test.work(n, setting.d, setting.parameter, setting.hypothesis)
+    if DEFAULT_RESAMPLES * work > _MAX_WORK_BESIDE_A_LIMIT and _limit_was_found_calibrated(setting):
+        return Choice("spectral")
     excess = DEFAULT_RESAMPLES * work / _MAX_WORK
     if excess <= 1:
         return Choice("monte-carlo")
@@ -74,20 +80,30 @@ def _without_a_validated_distribution(setting: Setting) -> Choice:
     def note(instead: str) -> str:
         return (
             f"no calibrated method is affordable at {setting}, so {instead}; a full "
-            f"Monte Carlo test would take {excess:,.1f} times the few minutes that are allowed, "
-            "and a smaller beta may need none"
+            f"Monte Carlo test would take {excess:,.1f} times the few minutes that are allowed"
+            + (", and a smaller beta may need none" if setting.test.parameter == "beta" else "")
         )
 
     for count in _COARSE_SAMPLES:
         if count * work <= _MAX_COARSE_WORK:
             return Choice("monte-carlo", (note(f"at most {count} samples are simulated"),), count)
-    return Choice("finite", (note("the finite distribution is used outside its validated range"),))
+    method = setting.test.last_resort
+    try:
+        distribution_of(method, setting)
+    except ValueError as problem:
+        raise ValueError(f"Monte Carlo is not affordable at {setting}, and {problem}") from None
+    return Choice(method, (note(f"the {method} distribution is used outside its validated range"),))
+
+
+def _limit_was_found_calibrated(setting: Setting) -> bool:
+    n = setting.size_for("auto")
+    return setting.test.limit_is_calibrated(n, setting.d, setting.parameter, setting.hypothesis)
 
 
 def _finite_is_validated(setting: Setting) -> bool:
     try:
         return setting.finite_fit().is_validated
-    except ValueError:  # Its moments are beyond the range of doubles.
+    except ValueError:  # The statistic has none, or its moments are beyond the range of doubles.
         return False
 
 

@@ -87,7 +87,10 @@ class MonteCarloTest:
         """Simulated less observed values, and the least gap that is more than rounding."""
         origin = origin_for(value.total)
         observed = value.minus(origin)
-        return self.sample.first(count).minus(origin) - observed, _TIE * abs(observed)
+        simulated = self.sample.first(count).minus(origin)
+        if observed == math.inf:  # Only another overflow reaches it.
+            return np.where(simulated == math.inf, 0, -math.inf), 0
+        return simulated - observed, _TIE * abs(observed)
 
     def _reached(self, value: StatisticValue[float], count: int) -> NDArray[np.bool_]:
         gaps, rounding = self._gaps(value, count)

@@ -2,28 +2,34 @@
 
 import warnings
 from functools import partial
-from math import nan
+from math import inf, nan
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
 from bhep._definitions.base import Statistic
-from bhep._definitions.bhep import BHEP
+from bhep._definitions.catalogue import chosen_statistic
 from bhep._inference.data_hints import data_hints
 from bhep._inference.known_hints import known_hints
 from bhep._inference.null_model import null_model
 from bhep._inference.result import NormalityResult
 from bhep._statistic.hypothesis import KNOWN, Hypothesis, hypothesis_given
 from bhep._statistic.sample import Sample, as_sample
-from bhep._util.defaults import DEFAULT_RESAMPLES, METHODS
+from bhep._util.defaults import DEFAULT_BETA, DEFAULT_RESAMPLES, METHODS
 from bhep._util.types import Seed
 from bhep_support.checks import one_of, whole_number
 from bhep_support.errors import AccuracyWarning
+from bhep_support.formulas import Derived
+
+_OVERFLOW = (
+    "the statistic is too large for a double, since a row lies very far out. It is taken to "
+    "exceed every finite value, which is all that the p-value needs"
+)
 
 
 def normality_test(
     x: Any,
-    beta: float | str = 1.0,
+    beta: float | str = DEFAULT_BETA,
     *,
     mean: ArrayLike | None = None,
     cov: ArrayLike | None = None,
@@ -31,6 +37,8 @@ def normality_test(
     nan_policy: Literal["raise", "omit", "propagate"] = "raise",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
+    test: str | Derived = "bhep",
+    a: float | None = None,
 ) -> NormalityResult:
     """Test whether the rows of `x` come from a normal distribution: any one, or a given one.
 
@@ -69,6 +77,12 @@ def normality_test(
         as many where the decision is close.
     rng : seed or numpy.random.Generator, optional
         Without it "monte-carlo" draws a fresh seed, and "auto" uses a fixed one.
+    test : str or bhep_derivations.Statistic
+        "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
+        All but BHEP take `a` in place of `beta`. For them "auto" simulates if it can afford to.
+    a : float, optional
+        The weight is exp(-a |t|^2). The default is 5 for "hjg" and "hv", which need a > 1; 1 for
+        "deht"; and 0.5 for "dehu", "ehs" and "ksd". A statistic of your own has none.
 
     Returns
     -------
@@ -118,9 +132,10 @@ def normality_test(
     >>> [bhep.normality_test(y, 0.6, mean=0, cov=1).pvalue < 0.001 for y in (x, x + 0.5)]
     [False, True]
     """
+    chosen, given = chosen_statistic(test, beta, a)
     sample = as_sample(x, nan_policy)
     hypothesis = hypothesis_given(mean, cov, sample.names)
-    result = result_for(sample, beta, method, nan_policy, n_resamples, rng, hypothesis, BHEP)
+    result = result_for(sample, given, method, nan_policy, n_resamples, rng, hypothesis, chosen)
     for note in result.notes:
         warnings.warn(note, AccuracyWarning, stacklevel=2)
     return result
@@ -145,7 +160,10 @@ def result_for(
         n += sample.omitted
         hypothesis.check(n, d)
     parameter = test.resolved(given, n, d)
-    result = partial(NormalityResult, beta=parameter, n=n, d=d, estimated=hypothesis.estimated)
+    beta, a = (parameter, None) if test.parameter == "beta" else (None, parameter)
+    result = partial(
+        NormalityResult, test=test.name, beta=beta, a=a, n=n, d=d, estimated=hypothesis.estimated
+    )
     if is_undefined:
         return result(statistic=nan, excess=nan, pvalue=nan, log_pvalue=nan, method=method)
 
@@ -163,9 +181,11 @@ def result_for(
     value = test.value(residuals, parameter)
     tail = model.pvalue(value)
     blindness = test.blindness(n, d, parameter, hypothesis)
-    hints = data_hints(sample, parameter, hypothesis)
+    hints = data_hints(sample, test.smoothing(parameter), hypothesis)
     if hypothesis == KNOWN:
         hints += known_hints(sample, residuals, tail.pvalue, blindness is not None)
+    if value.total == inf:
+        hints += (_OVERFLOW,)
     return result(
         statistic=value.total,
         excess=value.excess,

@@ -9,6 +9,7 @@ import numpy as np
 
 from bhep._definitions.base import Statistic
 from bhep._definitions.bhep import BHEP
+from bhep._definitions.catalogue import restored_statistic
 from bhep._distributions.base import Distribution, log_tail, upper_quantile
 from bhep._inference.calibration import Choice, choose
 from bhep._inference.distributions import Setting, distribution_of
@@ -54,12 +55,22 @@ class NullModel:
         """The model as the plain data that pickled results hold. A new field needs a default."""
         plain = {field.name: getattr(self, field.name) for field in fields(self)}
         s = plain.pop("setting")
-        return {**plain, "n": s.n, "d": s.d, "beta": s.parameter, "known": s.hypothesis == KNOWN}
+        return {
+            **plain,
+            "n": s.n,
+            "d": s.d,
+            "beta": s.parameter,  # Also where it is an a: these keys are those of older pickles.
+            "known": s.hypothesis == KNOWN,
+            "test": s.test.stored(s.hypothesis, with_cumulants=self.method != "monte-carlo"),
+        }
 
     @classmethod
-    def restored(cls, n: int, d: int, beta: float, known: bool = False, **plain: Any) -> Self:
+    def restored(
+        cls, n: int, d: int, beta: float, known: bool = False, test: object = "bhep", **plain: Any
+    ) -> Self:
         """The model whose `stored` form has these entries."""
-        return cls(setting=Setting(n, d, beta, KNOWN if known else ESTIMATED), **plain)
+        hypothesis = KNOWN if known else ESTIMATED
+        return cls(setting=Setting(n, d, beta, hypothesis, restored_statistic(test)), **plain)
 
     @property
     def calibrated(self) -> bool:
@@ -105,7 +116,7 @@ def null_model(
 ) -> NullModel:
     """The null model for samples of size n, or for the limit if n is None."""
     d = whole_number("d", d)
-    parameter = positive_number(test.parameter, parameter)
+    parameter = test.resolved(positive_number(test.parameter, parameter), n, d)
     budget = whole_number("n_resamples", n_resamples, maximum=MAX_VALUES // _SHARED_SEED_FACTOR)
     is_auto = one_of("method", method, METHODS) == "auto"
     entropy = None if rng is None else _entropy(rng)

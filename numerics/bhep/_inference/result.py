@@ -7,11 +7,12 @@ from typing import Any, Protocol
 
 from bhep._inference.null_model import NullModel
 from bhep._inference.pvalue import Kind
+from bhep._util.defaults import TESTS
 from bhep._util.messages import counted
 from bhep._util.types import StatisticValue, is_near_one
 from bhep_support.checks import BOTH_ESTIMATED, probability
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3  # Version 2 lacks `test` and `a`, whose defaults are right for it.
 # A smaller p-value is written from its logarithm, since doubles soon lose its digits.
 _MIN_IN_FULL = 1e-300
 
@@ -23,7 +24,7 @@ class NormalityResult:
     Attributes
     ----------
     statistic : float
-        The BHEP statistic T. Large values speak against normality.
+        The statistic T. Large values speak against normality. It is infinite if it overflows.
     excess : float
         T - 1, which keeps its digits in high dimensions, where T rounds to 1.
     pvalue : float
@@ -35,8 +36,12 @@ class NormalityResult:
         lies further out than its distribution was checked.
     method : str
         The method used, so never "auto" unless the result is NaN.
-    beta : float
-        The smoothing parameter, with "hz" worked out.
+    test : str
+        The name of the statistic, such as "bhep" or "hv".
+    beta : float or None
+        BHEP's smoothing parameter, with "hz" worked out.
+    a : float or None
+        The parameter of any other statistic.
     n, d : int
         The numbers of rows and columns tested.
     estimated : tuple of str
@@ -49,7 +54,7 @@ class NormalityResult:
     n_resamples : int or None
         The number of Monte Carlo samples drawn.
     calibrated : bool
-        Whether the method is known to hold its level at this n, d and beta.
+        Whether the method is known to hold its level at this n, d and parameter.
     notes : tuple of str
         Reasons for caution. Each was also issued as an `AccuracyWarning`.
     hints : tuple of str
@@ -63,7 +68,9 @@ class NormalityResult:
     log_pvalue: float
     pvalue_kind: Kind = "estimate"
     method: str
-    beta: float
+    test: str = "bhep"
+    beta: float | None
+    a: float | None = None
     n: int
     d: int
     estimated: tuple[str, ...] = BOTH_ESTIMATED
@@ -123,20 +130,25 @@ def remarks(notes: Sequence[str], hints: Sequence[str]) -> list[str]:
     return [*(f"note: {note}" for note in notes), *(f"hint: {hint}" for hint in hints)]
 
 
-def title(estimated: Sequence[str]) -> str:
+def title(test: str, estimated: Sequence[str]) -> str:
     """The name of the test, which says what its hypothesis is."""
-    if estimated:
-        return "BHEP test of normality"
-    return "BHEP test of normality with the given mean and covariance"
+    given = "" if estimated else " with the given mean and covariance"
+    return f"{test.upper() if test in TESTS else test} test of normality{given}"
+
+
+def parameter_of(result: NormalityResult) -> tuple[str, float | None]:
+    """The name and the value of the statistic's parameter."""
+    return ("beta", result.beta) if result.a is None else ("a", result.a)
 
 
 def summary(result: NormalityResult) -> str:
     """The result in four lines, without its notes."""
     omitted = f" ({counted(result.n_omitted, 'row')} omitted)" if result.n_omitted else ""
     samples = f", {counted(result.n_resamples, 'sample')}" if result.n_resamples else ""
+    name, parameter = parameter_of(result)
     return (
-        f"{title(result.estimated)}: n = {result.n}{omitted}, d = {result.d}, "
-        f"beta = {result.beta:.6g}\n"
+        f"{title(result.test, result.estimated)}: n = {result.n}{omitted}, d = {result.d}, "
+        f"{name} = {parameter:.6g}\n"
         f"statistic  {statistic_text(StatisticValue(result.statistic, result.excess))}\n"
         f"p-value    {qualified_pvalue(result)}\n"
         f"method     {result.method}{samples}"

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from bhep._definitions.base import Statistic
 from bhep._definitions.bhep import BHEP
+from bhep._definitions.catalogue import chosen_statistic
 from bhep._statistic.backends import costs
 from bhep._statistic.backends.threads import available_cores, silent
 from bhep._statistic.hypothesis import ESTIMATED, Hypothesis, hypothesis_of
@@ -14,6 +15,7 @@ from bhep._statistic.residuals import MAX_DIMENSION
 from bhep._util.defaults import DEFAULT_RESAMPLES
 from bhep._util.types import FloatArray, Seed, StatisticValue
 from bhep_support.checks import BOTH_ESTIMATED, whole_number
+from bhep_support.formulas import Derived
 from bhep_support.progress import progress
 
 MAX_PARAMETERS = 1_000
@@ -23,14 +25,16 @@ MAX_VALUES = 10**8  # Both in one sample and in the result.
 def simulate(
     n: int,
     d: int,
-    beta: ArrayLike,
+    beta: ArrayLike | None = None,
     *,
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
     workers: int | None = None,
     estimated: Collection[str] = BOTH_ESTIMATED,
+    test: str | Derived = "bhep",
+    a: ArrayLike | None = None,
 ) -> FloatArray:
-    """Values of the BHEP statistic for independent normal samples of n rows in dimension d.
+    """Values of a test statistic for independent normal samples of n rows in dimension d.
 
     These follow the statistic's exact null distribution, whatever the mean and the covariance.
 
@@ -50,10 +54,15 @@ def simulate(
     estimated : ("mean", "covariance") or ()
         With () the statistic is that of a test against one given normal distribution: rows are
         whitened by the true mean and covariance, not by the sample's.
+    test : str or bhep_derivations.Statistic
+        "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
+        All but BHEP take `a` in place of `beta`.
+    a : float, or a sequence of up to 1,000 of them, optional
+        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
 
     Returns
     -------
-    ndarray of shape (B,), or (B, k) for a sequence of k betas
+    ndarray of shape (B,), or (B, k) for a sequence of k parameters
 
     See Also
     --------
@@ -74,28 +83,37 @@ def simulate(
     >>> print(f"{np.quantile(values[:, 1], 0.95):.2f}")
     0.68
     """
+    chosen, given = chosen_statistic(test, beta, a)
     d = whole_number("d", d, maximum=MAX_DIMENSION)
     hypothesis = hypothesis_of(estimated)
     n = hypothesis.checked_size(n, d)
     count = whole_number("n_resamples", n_resamples, maximum=MAX_VALUES)
     _check_sizes(n, d, 1, count)
-    betas = [BHEP.resolved(each, n, d) for each in _listed(beta)]
+    parameters = [chosen.resolved(each, n, d) for each in _listed(chosen.parameter, given)]
     threads = None if workers is None or workers == -1 else whole_number("workers", workers)
     seed = seed_sequence(rng)
     values = simulate_values(
-        n, d, betas, count, seed, threads, hypothesis=hypothesis, show_progress=True
+        n,
+        d,
+        parameters,
+        count,
+        seed,
+        threads,
+        hypothesis=hypothesis,
+        test=chosen,
+        show_progress=True,
     )
-    return values.total if np.ndim(beta) else values.total[:, 0]
+    return values.total if np.ndim(given) else values.total[:, 0]
 
 
-def _listed(beta: ArrayLike) -> list[object]:
-    too_long = isinstance(beta, Sequence) and len(beta) > MAX_PARAMETERS
-    given = np.asarray([] if too_long else beta, dtype=object)
-    if given.ndim > 1 or not 1 <= given.size <= MAX_PARAMETERS:
+def _listed(name: str, given: ArrayLike) -> list[object]:
+    too_long = isinstance(given, Sequence) and len(given) > MAX_PARAMETERS
+    array = np.asarray([] if too_long else given, dtype=object)
+    if array.ndim > 1 or not 1 <= array.size <= MAX_PARAMETERS:
         raise ValueError(
-            f"beta must be one value, or a flat sequence of 1 to {MAX_PARAMETERS:,} values"
+            f"{name} must be one value, or a flat sequence of 1 to {MAX_PARAMETERS:,} values"
         )
-    return list(given.flat)
+    return list(array.flat)
 
 
 def seed_sequence(rng: Seed) -> np.random.SeedSequence:

@@ -2,13 +2,23 @@
 
 from numpy.typing import ArrayLike
 
-from bhep._definitions.bhep import BHEP
-from bhep._statistic.hypothesis import ESTIMATED
-from bhep._statistic.sample import as_sample, check_enough_rows
+from bhep._definitions.catalogue import chosen_statistic
+from bhep._statistic.hypothesis import hypothesis_given
+from bhep._statistic.sample import as_sample
+from bhep._util.defaults import DEFAULT_BETA
+from bhep_support.formulas import Derived
 
 
-def statistic(x: ArrayLike, beta: float | str = 1.0) -> float:
-    """The BHEP statistic of a sample (Henze and Zirkler, 1990).
+def statistic(
+    x: ArrayLike,
+    beta: float | str = DEFAULT_BETA,
+    *,
+    test: str | Derived = "bhep",
+    a: float | None = None,
+    mean: ArrayLike | None = None,
+    cov: ArrayLike | None = None,
+) -> float:
+    """The BHEP statistic of a sample (Henze and Zirkler, 1990), or another that `test` names.
 
     With b = beta^2 and the scaled residuals Y_j = S^(-1/2) (X_j - mean), S having divisor n::
 
@@ -21,10 +31,18 @@ def statistic(x: ArrayLike, beta: float | str = 1.0) -> float:
         n rows and d columns, with n >= d + 2 and d <= 2,000; a vector for d = 1.
     beta : float or "hz"
         Smoothing parameter, from 1e-30 to 1e8. "hz" is the Henze-Zirkler rule.
+    test : str or bhep_derivations.Statistic
+        "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
+        All but BHEP take `a` in place of `beta`.
+    a : float, optional
+        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
+    mean, cov : array_like, optional
+        Whiten the rows by these, as `normality_test` does. Any n >= 2 will then do.
 
     Returns
     -------
     float
+        It is infinite if a far outlier takes it beyond the range of doubles, and never NaN.
 
     Raises
     ------
@@ -54,9 +72,10 @@ def statistic(x: ArrayLike, beta: float | str = 1.0) -> float:
     >>> print(f"{bhep.statistic(x, 'hz'):.7f}")
     0.7635287
     """
+    chosen, given = chosen_statistic(test, beta, a)
     sample = as_sample(x)
+    hypothesis = hypothesis_given(mean, cov, sample.names)
     n, d = sample.values.shape
-    check_enough_rows(n, d)
-    parameter = BHEP.resolved(beta, n, d)
-    BHEP.check_size(n, d, parameter, ESTIMATED)  # Before the residuals, which take their own time.
-    return BHEP.value(ESTIMATED.residuals(sample), parameter).total
+    parameter = chosen.resolved(given, n, d)
+    chosen.check_size(n, d, parameter, hypothesis)  # Before the residuals, which take their time.
+    return chosen.value(hypothesis.residuals(sample), parameter).total

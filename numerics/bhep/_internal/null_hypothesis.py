@@ -2,6 +2,7 @@
 
 from bhep._definitions.base import Statistic as Statistic
 from bhep._definitions.bhep import BHEP as BHEP
+from bhep._definitions.catalogue import statistic_named as statistic_named
 from bhep._inference.calibration import BANDS as BANDS
 from bhep._inference.null_model import null_model as null_model
 from bhep._inference.simulation import simulate_values as simulate_values

@@ -50,10 +50,11 @@ def _exact(polynomial: Polynomial, d: int, a: Fraction) -> tuple[int, int]:
 
 
 def _power(power: Power, bases: dict[Polynomial, tuple[int, int]], d: int) -> Decimal:
-    exponent = Fraction(power.constant + power.slope * d)
+    written, constant, slope = power
+    exponent = Fraction(constant + slope * d)
     if not exponent:
         return Decimal(1)
-    base = _pi() if power.base == "pi" else Decimal(bases[power.base][0]) / bases[power.base][1]
+    base = _pi() if written == "pi" else Decimal(bases[written][0]) / bases[written][1]
     if not base and exponent < 0:
         raise ZeroDivisionError
     whole, rest = divmod(exponent, 1)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import bhep
 from bhep._distributions.chi_square_sum import imhof
@@ -97,3 +98,31 @@ def test_a_poor_rule_raises(monkeypatch, rule):
 def test_an_integrand_that_does_not_die_away_raises():
     with pytest.raises(bhep.ConvergenceError, match="too slowly"):
         sum_of([1], [0.01]).imhof_sf(1e-200)
+
+
+def test_weights_and_multiplicities_alone_make_a_distribution():
+    x = np.array([0.01, 5, 900])
+    exponentials = bhep.ChiSquareSum([1, 0, 2], 2)
+    assert exponentials.sf(x) == pytest.approx(
+        2 * np.exp(-x / 4) - np.exp(-x / 2), rel=1e-12, abs=0
+    )
+    assert exponentials.stats() == pytest.approx((6, 20))
+    assert bhep.ChiSquareSum([3, 3], [1, 0.5]).ppf(0.3) == pytest.approx(
+        3 * stats.chi2.ppf(0.3, 1.5)
+    )
+
+
+@pytest.mark.parametrize(
+    ("weights", "multiplicities", "cause"),
+    [
+        ([], [], "needs a term"),
+        ([1, -1], 1, "weights must be"),
+        ([[1]], 1, "weights must be"),
+        ([1], [np.nan], "multiplicities must be"),
+        ([1, 2], [1, 2, 3], "2 weights, but 3"),
+        ([1e308] * 3, 5, "range of doubles"),
+    ],
+)
+def test_terms_that_make_no_distribution_are_refused(weights, multiplicities, cause):
+    with pytest.raises(ValueError, match=cause):
+        bhep.ChiSquareSum(weights, multiplicities)

@@ -3,21 +3,17 @@
 from argparse import ArgumentParser, Namespace
 
 from bhep._cli.file_flags import add_file_flags
-from bhep._cli.flags import add_method_flags, beta_type
+from bhep._cli.flags import add_method_flags, add_statistic_flags
+from bhep._util.defaults import DEFAULT_BETA
 
-PURPOSE = "test the rows of a file by the BHEP statistic at one beta"
+PURPOSE = "test the rows of a file by BHEP at one beta, or by another statistic"
 
 
 def add_flags(parser: ArgumentParser) -> None:
     add_file_flags(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw diagnostics to a .png, .pdf or .svg")
-    parser.add_argument(
-        "--beta",
-        type=beta_type,
-        default=1.0,
-        metavar="B",
-        help="smoothing parameter, or hz for the Henze-Zirkler rule (default: 1)",
-    )
+    beta_help = "BHEP's smoothing parameter, or hz for the Henze-Zirkler rule (default: 1)"
+    add_statistic_flags(parser, beta_help, DEFAULT_BETA)
     add_method_flags(parser)
     given = parser.add_argument_group(
         "testing against one given normal distribution",

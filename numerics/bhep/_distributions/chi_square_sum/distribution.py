@@ -3,13 +3,14 @@
 import copy
 import math
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bhep._distributions.base import Distribution, saturating
+from bhep._distributions.base import Distribution, as_floats, saturating
 from bhep._distributions.chi_square_sum.contour import GammaSum
 from bhep._distributions.chi_square_sum.imhof import ImhofTail, imhof_tail
 from bhep._distributions.chi_square_sum.tail_series import TailSeries
@@ -22,33 +23,48 @@ _MIN_BROAD_SD = 0.005
 
 
 class ChiSquareSum(Distribution):
-    """The distribution of a sum of lambda_j chi^2(m_j), possibly shifted.
+    """The distribution of the sum of weights[j] chi^2(multiplicities[j]), with independent terms.
 
-    `null_distribution` returns one for the method "spectral", and mostly for "finite". It has
-    the methods of `Distribution`, and `imhof_sf`.
+    It has the methods of `Distribution`, and `imhof_sf`. `null_distribution` returns one for the
+    method "spectral", and mostly for "finite".
+
+    Parameters
+    ----------
+    weights : array_like
+        Numbers that are not negative, in any order. At least one is positive.
+    multiplicities : array_like
+        The degrees of freedom: one for each weight, or one for all. They need not be whole.
+    moments, lower, span : optional
+        The library's own, for a sum that it has shifted and scaled.
 
     Notes
     -----
     The tails come from contour integrals through the saddle point. Their relative error is under
     1e-11 down to 1e-300, and that of their logarithms under 1e-12 beyond.
+
+    Examples
+    --------
+    >>> import bhep
+    >>> print(f"{bhep.ChiSquareSum([1, 2], [2, 2]).sf(10):.10f}")  # 2 exp(-5/2) - exp(-5)
+    0.1574320502
     """
 
     def __init__(
         self,
-        weights: FloatArray,
-        multiplicities: FloatArray,
-        moments: Moments,
-        lower: float,
-        span: float,
+        weights: ArrayLike,
+        multiplicities: ArrayLike,
+        moments: Moments | None = None,
+        lower: float = 0.0,
+        span: float | None = None,
     ) -> None:
-        """The sum with these descending weights, scaled and moved to start at y = `lower`.
-
-        `span` is mean - lower. All three are given, as each may hold digits that the others lack.
-        """
+        # The sum is scaled and moved to start at y = `lower`, and `span` is mean - lower. All
+        # three can be given, as each may hold digits that the others lack.
+        weights, multiplicities = _checked_terms(weights, multiplicities)
+        moments = moments or _moments_of(weights, multiplicities)
         super().__init__(moments)
         self._sum = GammaSum(weights / weights[0], multiplicities / 2)
         self._lower = lower
-        self._span = span
+        self._span = moments.mean - lower if span is None else span
         self._upper_tail = TailSeries(self._sum, +1)
         self._lower_tail = TailSeries(self._sum, -1)
 
@@ -142,6 +158,37 @@ class ChiSquareSum(Distribution):
     def _exponent(self, y: FloatArray) -> FloatArray:
         """-x / (2 lambda_1), kept finite."""
         return -np.minimum((y - self._lower) / (self._span / self._sum.mean), sys.float_info.max)
+
+
+@saturating
+def _checked_terms(weights: ArrayLike, multiplicities: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    """The terms that add anything, by descending weight."""
+    values, counts = _numbers("weights", weights), _numbers("multiplicities", multiplicities)
+    if counts.size not in (1, values.size):
+        raise ValueError(f"there are {values.size:,} weights, but {counts.size:,} multiplicities")
+    counts = np.broadcast_to(counts, values.shape)
+    order = np.argsort(-values, kind="stable")
+    order = order[(values[order] > 0) & (counts[order] > 0)]
+    if not order.size:
+        raise ValueError("the sum needs a term whose weight and multiplicity are both positive")
+    order = order[values[order] / values[order[0]] > 0]
+    return values[order], counts[order]
+
+
+def _numbers(name: str, given: ArrayLike) -> FloatArray:
+    with suppress(TypeError, ValueError, OverflowError):
+        values = np.atleast_1d(as_floats(given))
+        if values.ndim == 1 and np.isfinite(values).all() and (values >= 0).all():
+            return values
+    raise ValueError(f"{name} must be a flat sequence of finite numbers, none of them negative")
+
+
+def _moments_of(weights: FloatArray, multiplicities: FloatArray) -> Moments:
+    with suppress(OverflowError):
+        found = power_sum(weights, multiplicities, 1), *_spread_and_shape(weights, multiplicities)
+        if all(sys.float_info.min <= moment < math.inf for moment in found):
+            return Moments(*found)
+    raise ValueError("the moments of this sum are beyond the range of doubles: rescale the weights")
 
 
 def chi_square_sum(weights: FloatArray, multiplicities: FloatArray, origin: float) -> ChiSquareSum:
