@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bhep
-from bhep._statistic.backends import paths
+from bhep._statistic.backends import all_pairs, paths
 from bhep._statistic.backends.compiled import polynomials
 from bhep._statistic.backends.compiled.elementary import QUICK_ROUNDINGS
 from bhep._statistic.backends.formula import log_sd_bound
@@ -20,7 +20,7 @@ from exact_statistic import ExactStatistic, error_share, extended_statistic, mp,
 
 BETAS = (0.01, 0.1, 0.19, 0.2, 0.3, 0.5, 1.0, 2.0, 20.0)
 IN_NUMPY, COMPILED = ALL_PAIRS = [
-    partial(paths.all_pairs_values, compiled=c) for c in (False, True)
+    partial(all_pairs.all_pairs_values, compiled=c) for c in (False, True)
 ]
 NEAR_LINEAR = [partial(paths.near_linear_values, compiled=c) for c in (False, True)]
 
@@ -65,9 +65,17 @@ def test_sizes_around_the_edges_of_a_pack(n):
     check(rows_of("normal", 2, n), [1] * n, ALL_PAIRS, betas=(0.01, 1.0))
 
 
-@pytest.mark.parametrize("n", [193, 194, 540])
+@pytest.mark.parametrize("n", [129, 130, 400])
 def test_sizes_around_the_edges_of_a_tile(n):
-    check(rows_of("normal", 2, 9), [n - 8 * 20, *[20] * 8], [IN_NUMPY], betas=(0.01, 1.0, 200.0))
+    check(rows_of("normal", 2, 9), [n - 8 * 12, *[12] * 8], [IN_NUMPY], betas=(0.01, 1.0, 200.0))
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 2e-19, reason="needs long doubles")
+def test_a_wide_sample_takes_its_distances_from_blas_without_the_compiler(monkeypatch):
+    monkeypatch.setattr(all_pairs, "compiles", None)
+    x = rows_of("normal", 256, 270)
+    (value,) = COMPILED(Residuals(scaled_residuals(x)), [0.06], 2, silent)
+    assert error_share(value.total, value.excess, *extended_statistic(x, [0.06]), 256, 0.06) < 0.1
 
 
 def test_excess_in_high_dimension():

@@ -36,8 +36,13 @@ def all_pairs_values(
             return [all_pairs_values(residuals, [b], workers, part, compiled)[0] for b in betas]
         far_part = n / 2 * far_terms(y, norms, far[0], forms[0])  # T holds 2 / n of the pairs' sum.
         y, norms = np.delete(y, far[0], axis=0), np.delete(norms, far[0])
-    add_up = _compiled_sums if compiled and compiles(".sums") else numpy_sums
-    sums = add_up(y, norms, forms, workers, advance)
+    for_blas = d >= costs.MIN_BLAS_COLUMNS and forms[-1].allows_products(float(norms.max()))
+    if compiled and not for_blas and compiles(".sums"):
+        from bhep._statistic.backends.compiled.sums import compiled_sums
+
+        sums = compiled_sums(y, norms, plan(forms), workers, advance)
+    else:
+        sums = numpy_sums(y, norms, forms, workers, advance)
     if not residuals.standardised:  # The offset bears on the sum over rows alone.
         norms = residuals.norms()
     values = map(partial(Formula.value_from_norms, norms=norms), forms, sums + far_part)
@@ -54,7 +59,7 @@ def numpy_sums(
     """The sums over the pairs j < k of one sample or a stack, as [..., formula]."""
     rate, largest = forms[-1].b, float(norms.max())
 
-    def tile_sums(exponents: FloatArray, *_: object) -> FloatArray:
+    def tile_sums(exponents: FloatArray, _: object) -> FloatArray:
         sums = np.empty((*exponents.shape[:-2], len(forms)))
         for k, form in enumerate(forms):
             scaled = exponents if k == len(forms) - 1 else exponents * (form.b / rate)
@@ -63,19 +68,3 @@ def numpy_sums(
 
     usable_norms = norms if forms[-1].allows_products(largest) else None
     return pair_sums(y, usable_norms, tile_sums, workers, advance, scale=-rate / 2)
-
-
-def _compiled_sums(
-    y: FloatArray,
-    norms: FloatArray,
-    forms: tuple[Formula, ...],
-    workers: int | None,
-    advance: Advance,
-) -> FloatArray:
-    """A wide sample has its distances from BLAS, and only their exponentials are compiled."""
-    from bhep._statistic.backends.compiled.sums import compiled_sums, tile_sums
-
-    shared = plan(forms)
-    if y.shape[1] >= costs.MIN_BLAS_COLUMNS and forms[-1].allows_products(float(norms.max())):
-        return pair_sums(y, norms, partial(tile_sums, shared.pairs), workers, advance, scale=0.5)
-    return compiled_sums(y, norms, shared, workers, advance)

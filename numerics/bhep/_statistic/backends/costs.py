@@ -21,13 +21,16 @@ BLAS_LIMIT_SECONDS = 1e-5
 
 # Loading the compiler and its cache takes about this long.
 COMPILER_SECONDS = 0.8
+# The estimates are for AVX-512, without which NumPy takes four times as long. This lies between.
+NUMPY_SLOWDOWN = 2
 # Shorter work is mostly fixed costs, which compiled code does not save.
 MIN_COMPILED_SECONDS = 1e-3
 # Past these, even a first call loads the compiler, so that the next meets the speed targets.
 _MAX_NUMPY_SECONDS, _MAX_NUMPY_ROWS = 0.04, 4_500
 _MIN_WIDE_ROWS, _MIN_WIDE_COLUMNS = 900, 80
-# From this many columns on, BLAS has the distances sooner than the compiled loop.
-MIN_BLAS_COLUMNS = 64
+# From this many columns on the distances are most of the work, and BLAS is as quick at them as the
+# compiled loop, whose rows outgrow the cache.
+MIN_BLAS_COLUMNS = 256
 
 # Below this beta the near-linear path is the series, and from it on the grid.
 SERIES_BELOW = 0.2

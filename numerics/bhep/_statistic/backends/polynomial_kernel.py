@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from bhep._statistic.backends.formula import MAX_PRODUCT_ROUNDINGS, PLAIN, order
 from bhep._statistic.backends.kernel_form import KernelForm, KernelSums, Terms, kernel_sums
 from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.threads import Advance, share_of, thread_count
-from bhep._statistic.backends.tiles import pair_sums
+from bhep._statistic.backends.tiles import Tile, pair_sums
 from bhep._util.types import FloatArray, StatisticValue
 
 _MAX_NORM = 1e300  # The squared distance of two such rows is still a double.
@@ -77,10 +76,8 @@ def kernel_value(
     return StatisticValue(total, total - 1)
 
 
-def _tile_sums(
-    terms: Terms, norms: FloatArray, squares: FloatArray, first: Any, second: Any
-) -> FloatArray:
-    return np.array([terms(norms[first], norms[second], squares).sum()])
+def _tile_sums(terms: Terms, norms: FloatArray, squares: FloatArray, tile: Tile) -> FloatArray:
+    return np.array([terms(norms[tile.rows][tile.j], norms[tile.others][tile.k], squares).sum()])
 
 
 def batch_values(

@@ -1,8 +1,8 @@
 """Sums over all pairs of rows, tile by tile, with the squared distances from BLAS."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
-from typing import Any, TypeAlias
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,17 +12,27 @@ from bhep._statistic.backends.threads import Advance, in_order
 from bhep._util.types import FloatArray
 
 # A tile of this many pairs stays in the second-level cache.
-TILE_PAIRS = 2**16
+TILE_PAIRS = 2**15
 # BLAS is slow on fewer rows, and more would leave too few tasks for the threads.
-_TILE_ROWS = 192
-_TASK_TILES = 32  # Ctrl-C waits for a task, and a tile of 2,000 columns takes 10 ms.
-
-# It takes a tile of scaled squared distances as [..., j, k], which it may overwrite, with the
-# indices of the pairs' first and second rows. It returns sums over the tile as [..., sum].
-TileSums: TypeAlias = Callable[[FloatArray, Any, Any], FloatArray]
+_TILE_ROWS = 128
+_TASK_TILES = 32  # Ctrl-C waits for a task, and a tile of 2,000 columns takes 5 ms.
 
 
-@np.errstate(over="ignore", under="ignore", invalid="ignore")
+class Tile(NamedTuple):
+    """Where a tile lies: values[rows][j] and values[others][k] belong to its pairs' two rows."""
+
+    rows: slice
+    j: Any
+    others: slice
+    k: Any
+
+
+# It takes a tile's scaled squared distances as [..., j, k], which it may overwrite, and returns
+# sums over the tile as [..., sum].
+TileSums: TypeAlias = Callable[[FloatArray, Tile], FloatArray]
+_Task: TypeAlias = tuple[slice, list[slice]]  # First rows, and some ranges of second rows.
+
+
 def pair_sums(
     y: FloatArray,
     norms: FloatArray | None,
@@ -38,48 +48,62 @@ def pair_sums(
     less accurate than from differences. Progress adds up to 1.
     """
     *stack, n, d = y.shape
-    # With these two more coordinates, a squared distance is one inner product.
     columns = np.empty((*stack, d + 2, n))
     columns[..., :d, :], columns[..., d, :] = y.mT, 1
     columns[..., d + 1, :] = 0 if norms is None else norms
-
-    @np.errstate(over="ignore", under="ignore", invalid="ignore")
-    def task_sums(task: tuple[slice, list[slice]]) -> tuple[int, FloatArray]:
-        rows, tiles = task
-        band = columns[..., rows]
-        left = 2 * sign * scale * band
-        left[..., d, :], left[..., d + 1, :] = scale * band[..., d + 1, :], scale
-        pairs, sums = 0, []
-        for others in tiles:
-            if norms is None:
-                squares = scale * _from_differences(y[..., rows, :], sign * y[..., others, :])
-            else:
-                squares = left.mT @ columns[..., others]
-            first: Any = (rows, None)
-            second: Any = (None, others)
-            if others.start == rows.start + 1:  # Below this tile's diagonal, k <= j.
-                j, k, places = _triangle(rows.stop - rows.start)
-                squares = squares.reshape(*stack, -1).take(places, axis=-1)
-                first, second = (j + rows.start,), (k + others.start,)
-            pairs += squares.shape[-2] * squares.shape[-1]
-            sums.append(tile_sums(squares, first, second))
-        return pairs, np.sum(sums, axis=0)
-
-    found = []
-    for pairs, sums in in_order(task_sums, _tasks(n), workers):
+    distances, found = _Distances(columns, scale, sign, by_products=norms is not None), []
+    for pairs, sums in in_order(partial(_task_sums, distances, tile_sums), _tasks(n), workers):
         found.append(sums)
         advance(2 * pairs / (n * (n - 1)))
-    return np.asarray(np.stack(found, axis=-1).sum(axis=-1))
+    return _total(found)
 
 
-def _tasks(n: int) -> Iterator[tuple[slice, list[slice]]]:
-    """Bands of first rows, each with some ranges of second rows."""
+class _Distances(NamedTuple):
+    """With the further coordinates 1 and |y|^2, a squared distance is one inner product."""
+
+    columns: FloatArray
+    scale: float
+    sign: int
+    by_products: bool
+
+    def tiles(self, rows: slice, ranges: list[slice]) -> Iterator[FloatArray]:
+        """The scaled squared distances from these rows to each range of others."""
+        columns, scale, sign, by_products = self
+        band = columns[..., rows]
+        if by_products:
+            left = 2 * sign * scale * band
+            left[..., -2, :], left[..., -1, :] = scale * band[..., -1, :], scale
+            return (left.mT @ columns[..., others] for others in ranges)
+        return (scale * _squared_sums(sign * band, columns[..., others]) for others in ranges)
+
+
+@np.errstate(over="ignore", under="ignore", invalid="ignore")
+def _task_sums(distances: _Distances, tile_sums: TileSums, task: _Task) -> tuple[int, FloatArray]:
+    """The number of pairs in a task, and their sums."""
+    (rows, ranges), pairs, sums = task, 0, []
+    for others, squares in zip(ranges, distances.tiles(rows, ranges), strict=True):
+        j: Any = np.s_[:, None]
+        k: Any = np.s_[None, :]
+        if others.start == rows.start + 1:  # Below this tile's diagonal, k <= j.
+            j, k, places = _triangle(rows.stop - rows.start)
+            squares = squares.reshape(*squares.shape[:-2], -1).take(places, axis=-1)
+        pairs += squares.shape[-2] * squares.shape[-1]
+        sums.append(tile_sums(squares, Tile(rows, j, others, k)))
+    return pairs, _total(sums)
+
+
+def _total(parts: list[FloatArray]) -> FloatArray:
+    """NumPy adds pairwise only along the last axis."""
+    return parts[0] if len(parts) == 1 else np.stack(parts, axis=-1).sum(axis=-1)
+
+
+def _tasks(n: int) -> Iterator[_Task]:
     width = TILE_PAIRS // _TILE_ROWS
     for rows in bands(n - 1, _TILE_ROWS):
-        tiles = [slice(rows.start + 1, rows.stop + 1)]
-        tiles += [slice(start, start + width) for start in range(rows.stop + 1, n, width)]
-        for part in bands(len(tiles), _TASK_TILES):
-            yield rows, tiles[part]
+        ranges = [slice(rows.start + 1, rows.stop + 1)]
+        ranges += [slice(start, start + width) for start in range(rows.stop + 1, n, width)]
+        for start in range(0, len(ranges), _TASK_TILES):
+            yield rows, ranges[start : start + _TASK_TILES]
 
 
 @lru_cache(maxsize=8)
@@ -89,9 +113,10 @@ def _triangle(size: int) -> tuple[NDArray[np.intp], ...]:
     return j[None], k[None], (j * size + k)[None]
 
 
-def _from_differences(left: FloatArray, right: FloatArray) -> FloatArray:
-    """|u + v|^2 for the rows u of `left` and v of `right`."""
-    squares, step = np.zeros((2, *left.shape[:-1], right.shape[-2]))
-    for u, v in zip(np.moveaxis(left, -1, 0), np.moveaxis(right, -1, 0), strict=True):
-        squares += np.square(np.add(u[..., None], v[..., None, :], out=step), out=step)
+def _squared_sums(left: FloatArray, right: FloatArray) -> FloatArray:
+    """|u + v|^2 for the columns u of `left` and v of `right`, less their last two coordinates."""
+    squares, step = np.zeros((2, *left.shape[:-2], left.shape[-1], right.shape[-1]))
+    for k in range(left.shape[-2] - 2):
+        np.add(left[..., k, :, None], right[..., k, None, :], out=step)
+        squares += np.square(step, out=step)
     return np.asarray(squares)

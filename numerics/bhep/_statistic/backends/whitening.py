@@ -78,6 +78,9 @@ def _inverse_triangle(lower: FloatArray) -> FloatArray:
 
 def _gram_matrix(x: FloatArray, workers: int | None, advance: Advance) -> FloatArray:
     """At least the lower triangle of X'X. Progress adds up to 1."""
+    if x.shape[1] <= _BAND:
+        advance(1)
+        return x.T @ x
     gram = np.zeros((x.shape[1],) * 2)
 
     def fill(band: slice) -> None:
@@ -91,6 +94,9 @@ def transformed(
     x: FloatArray, lower: FloatArray, workers: int | None = None, advance: Advance = silent
 ) -> FloatArray:
     """Each row of x multiplied by a lower triangular matrix. Progress adds up to 1."""
+    if x.shape[1] <= _BAND:
+        advance(1)
+        return (lower @ x.T).T
     columns = np.empty(x.shape[::-1])
 
     def fill(band: slice) -> None:

@@ -173,22 +173,3 @@ def pack_sums(
         fourth = _add_rows(sample, lanes, start, stop, (work, row_steps, row_rates, running))
         store(running, 2 * steps * PACK, fourth)
         _hand_over(running, sums, first + steps, steps + 1)
-
-
-@jit("void(f8[::1], i8[:,::1], f8[::1], f8[:,::1], f8[::1], f8[:,::1])")
-def distance_sums(
-    halves: FloatArray,
-    steps: _Steps,
-    rates: FloatArray,
-    work: FloatArray,
-    running: FloatArray,
-    sums: FloatArray,
-) -> None:
-    """Fill sums[step, lane] from halved squared distances that are at hand."""
-    room, slot = work.shape[1] - SPARE, work[0]
-    for first in range(0, len(halves), room):
-        part = halves[first : first + room]
-        for at in range(len(part)):
-            slot[at] = part[at]
-        _add_terms(len(part), work, steps, rates, running)
-    _hand_over(running, sums, 0, len(rates))

@@ -23,8 +23,8 @@ from bhep._statistic.backends.compiled.packs import (
     packed,
     row_places,
 )
-from bhep._statistic.backends.compiled.pairs import distance_sums, pack_sums
-from bhep._statistic.backends.compiled.plan import Plan, Steps
+from bhep._statistic.backends.compiled.pairs import pack_sums
+from bhep._statistic.backends.compiled.plan import Plan
 from bhep._statistic.backends.formula import PLAIN
 from bhep._statistic.backends.threads import Advance
 from bhep._util.types import FloatArray
@@ -63,13 +63,6 @@ def _for_one_beta(groups: FloatArray, rate: float) -> BandSums:
     return band_sums
 
 
-def tile_sums(steps: Steps, halves: FloatArray, *_: object) -> FloatArray:
-    """The sum in each formula over a tile of halved squared distances."""
-    sums = np.empty((len(steps.rates), LANES))
-    distance_sums(halves.ravel(), steps.table, steps.rates, *_buffers(steps), sums)
-    return np.asarray(sums.sum(axis=1))
-
-
 def batch_sums(shared: Plan, batches: Iterable[FloatArray], norm: float) -> FloatArray:
     """The sums of packed samples with |Y|^2 up to about `norm`, one column for each."""
     n, d = shared.formulas[0].n, shared.formulas[0].d
@@ -89,9 +82,11 @@ def stack_sums(shared: Plan, y: FloatArray) -> FloatArray:
 
 def _summer(shared: Plan, lanes: int, norm: float) -> Callable[[FloatArray, int, int], FloatArray]:
     """The loop with buffers of its own, for one thread. It gives [batch, sum, lane]."""
-    pairs, rows, buffers = shared.pairs, shared.rows, _buffers(shared.pairs)
+    pairs, rows = shared.pairs, shared.rows
     by_products = shared.formulas[0].d > 1 and shared.formulas[-1].allows_products(norm)
     steps = pairs.table, pairs.rates, rows.table, rows.rates
+    slot = max(_MIN_SLOT, _BUFFER // pairs.slots // PACK * PACK) + SPARE
+    buffers = aligned_zeros(pairs.slots, slot), aligned_zeros(2 * (len(pairs.rates) + 1) * PACK)
 
     def add_up(y: FloatArray, start: int, stop: int) -> FloatArray:
         sums = np.empty((len(y), 2 * len(pairs.rates) + 1, LANES))
@@ -99,9 +94,3 @@ def _summer(shared: Plan, lanes: int, norm: float) -> Callable[[FloatArray, int,
         return sums
 
     return add_up
-
-
-def _buffers(steps: Steps) -> tuple[FloatArray, FloatArray]:
-    """The slots, and room for the running sums."""
-    slot = max(_MIN_SLOT, _BUFFER // steps.slots // PACK * PACK) + SPARE
-    return aligned_zeros(steps.slots, slot), aligned_zeros(2 * (len(steps.rates) + 1) * PACK)
