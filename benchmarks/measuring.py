@@ -1,5 +1,6 @@
 """Timing two calls side by side, measuring fresh processes, and judging the figures."""
 
+import math
 import os
 import statistics
 import subprocess
@@ -13,6 +14,9 @@ import numpy as np
 from bhep._util.types import FloatArray
 
 LONG_SECONDS = 3  # A call this long is not repeated merely to warm it up.
+MAX_LOSS = 0.15  # Against another checkout.
+
+_chosen_text = ""
 
 # On Linux ru_maxrss starts from the parent's peak, so the kernel's own record is read instead.
 _PRINT_PEAK_BYTES = """
@@ -23,6 +27,17 @@ if status.exists():
 else:
     print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
+
+
+def choose_rows(text: str) -> None:
+    """Ask only for the rows whose names contain this text."""
+    global _chosen_text
+    _chosen_text = text
+
+
+def is_chosen(name: str) -> bool:
+    """Whether a row is asked for. Others need not be measured, and are not printed."""
+    return _chosen_text in name
 
 
 def normal(n: int, d: int) -> FloatArray:
@@ -46,6 +61,7 @@ class Figure:
     at_least: float | None = None
     at_most: float | None = None
     detail: str = ""
+    is_speed: bool = False  # Whether a larger value is the better one.
 
     @property
     def missed(self) -> bool:
@@ -57,8 +73,22 @@ class Figure:
         """A line of a Markdown table."""
         bounds = ("≥", self.at_least), ("≤", self.at_most)
         target = ", ".join(f"{sign} {x:g}{self.unit}" for sign, x in bounds if x is not None)
-        value = f"{float(f'{self.value:.3g}'):,g}{self.unit}{' MISSED' if self.missed else ''}"
+        value = f"{self._shown()}{' MISSED' if self.missed else ''}"
         return f"| {self.name} | {value} | {target} | {self.detail} |"
+
+    def loss(self, other: "Figure") -> float:
+        """The share by which this takes more time or memory than another measurement of it."""
+        more, less = (other.value, self.value) if self.is_speed else (self.value, other.value)
+        return more / less - 1 if less > 0 else math.inf
+
+    def comparison(self, other: "Figure") -> str:
+        """Two further cells for the row."""
+        loss = self.loss(other)
+        verdict = f"here {loss:+.0%}{' WORSE' if loss > MAX_LOSS else ''}"
+        return f" {other._shown()}, {verdict} | {other.detail} |"
+
+    def _shown(self) -> str:
+        return f"{float(f'{self.value:.3g}'):,g}{self.unit}"
 
 
 def seconds(call: Callable[[], object], repeats: int = 1) -> float:
@@ -70,7 +100,7 @@ def seconds(call: Callable[[], object], repeats: int = 1) -> float:
 
 
 def side_by_side(
-    first: Callable[[], object], second: Callable[[], object], rounds: int = 7
+    first: Callable[[], object], second: Callable[[], object], rounds: int = 5
 ) -> tuple[float, float]:
     """The median wall times of two calls, warm, in alternating rounds of at least 0.2 s each.
 
@@ -89,9 +119,11 @@ def time_ratio(
     ours: Callable[[], object],
     other: Callable[[], object],
     at_most: float | None,
-    rounds: int = 7,
+    rounds: int = 5,
 ) -> Figure:
     """How many times as long as another call ours takes."""
+    if not is_chosen(name):
+        return Figure(name, math.nan)
     mine, theirs = side_by_side(ours, other, rounds)
     detail = f"{duration(mine)} against {duration(theirs)}"
     return Figure(name, mine / theirs, at_most=at_most, detail=detail)
@@ -102,12 +134,11 @@ def speed_up(
     ours: Callable[[], object],
     peer: Callable[[], object],
     at_least: float | None,
-    rounds: int = 7,
+    rounds: int = 5,
 ) -> Figure:
     """How many times as fast as a peer's call ours is."""
-    mine, theirs = side_by_side(ours, peer, rounds)
-    detail = f"{duration(mine)} against {duration(theirs)}"
-    return Figure(name, theirs / mine, at_least=at_least, detail=detail)
+    ratio = time_ratio(name, ours, peer, None, rounds)
+    return Figure(name, 1 / ratio.value, at_least=at_least, detail=ratio.detail, is_speed=True)
 
 
 def duration(time_taken: float) -> str:

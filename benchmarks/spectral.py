@@ -75,4 +75,4 @@ def figures() -> Iterator[Figure]:
         ratio, (d, beta) = min((times[peer] / times[ours], cell) for cell, times in cells.items())
         mine, theirs = (duration(cells[d, beta][call]) for call in (ours, peer))
         detail = f"{mine} against {theirs} at d = {d}, β = {beta:g}"
-        yield Figure(name, ratio, at_least=target, detail=detail)
+        yield Figure(name, ratio, at_least=target, detail=detail, is_speed=True)

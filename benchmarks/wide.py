@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from measuring import Figure, duration, normal, side_by_side
+from measuring import Figure, duration, is_chosen, normal, side_by_side
 
 import bhep
 from bhep._util.types import FloatArray
@@ -20,11 +20,13 @@ _SIDE = 2000
 def _over_floor(
     name: str, call: Callable[[], object], n: int, d: int, samples: int, at_most: float
 ) -> Figure:
+    if not is_chosen(name := f"{name}: time over the floor"):
+        return Figure(name, math.nan)
     a, b = normal(2 * _SIDE, _SIDE).reshape(2, _SIDE, _SIDE)
     taken, product = side_by_side(call, partial(np.matmul, a, b))
     each, floor = taken / samples, product * (n * n * d + 4 * n * d * d) / (2 * _SIDE**3)
     detail = f"{duration(each)} against {duration(floor)}"
-    return Figure(f"{name}: time over the floor", each / floor, at_most=at_most, detail=detail)
+    return Figure(name, each / floor, at_most=at_most, detail=detail)
 
 
 def _by_definition(x: FloatArray, b: float) -> float:
@@ -38,7 +40,7 @@ def _by_definition(x: FloatArray, b: float) -> float:
 
 def figures() -> Iterator[Figure]:
     """At beta = 1 / sqrt(d), where the test has power in these dimensions."""
-    for n, d in (1000, 100), (1000, 500), (3000, 200), (6000, 100), (6000, 500):
+    for n, d in (1000, 100), (1000, 500), (3000, 200), (6000, 100), (3500, 450), (6000, 500):
         call = partial(bhep.statistic, x := normal(n, d), d**-0.5)
         if n <= 3000 and not math.isclose(call(), _by_definition(x, 1 / d), rel_tol=1e-8):
             raise AssertionError(f"the statistic is not the definition's at n = {n}, d = {d}")

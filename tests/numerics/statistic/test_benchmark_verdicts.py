@@ -1,10 +1,12 @@
 import math
 import runpy
+import sys
 from pathlib import Path
 
 import pytest
 
-Figure = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "measuring.py"))["Figure"]
+FOLDER = Path(__file__).parents[3] / "benchmarks"
+Figure = runpy.run_path(str(FOLDER / "measuring.py"))["Figure"]
 
 
 @pytest.mark.parametrize(
@@ -21,3 +23,36 @@ Figure = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "measurin
 def test_a_missed_target_is_flagged(value, target, missed):
     figure = Figure("ratio", value, **target)
     assert figure.missed == missed == ("MISSED" in figure.row())
+
+
+@pytest.mark.parametrize(
+    ("here", "is_speed", "worse"),
+    [(1.2, False, True), (1.1, False, False), (1.2, True, False), (0.8, True, True)],
+)
+def test_a_row_that_is_worse_than_in_another_checkout_is_flagged(here, is_speed, worse):
+    cells = Figure("row", here, is_speed=is_speed).comparison(Figure("row", 1, is_speed=is_speed))
+    assert ("WORSE" in cells) == worse
+
+
+def test_rows_are_chosen_and_compared_and_an_error_is_a_failure(tmp_path, monkeypatch, capsys):
+    (tmp_path / "mock.py").write_text("""
+import pathlib
+from measuring import Figure
+def figures():
+    print("noise")
+    yield Figure("other", 1)
+    mark = pathlib.Path(__file__).with_suffix(".ran")
+    value = 1 if mark.exists() else 2
+    mark.touch()
+    yield Figure("chosen, slower at first", value)
+    yield Figure("chosen, steady", 1, at_most=1)
+    raise KeyError("broken")
+""")
+    monkeypatch.syspath_prepend(FOLDER)
+    run = runpy.run_path(str(FOLDER / "run.py"))
+    run["BENCHMARKS"]["mock"] = "mock", "figures"
+    failed = run["print_table"](["mock"], "chosen", sys.executable, {"PYTHONPATH": str(tmp_path)})
+    assert failed == [True, False, True]
+    out, err = capsys.readouterr()
+    assert "1×, here +100% WORSE" in out
+    assert "KeyError: 'broken'" in err
