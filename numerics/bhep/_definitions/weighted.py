@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from bhep._distributions.base import Distribution
 
 ORDERS = (1, 2, 3, 4)
-# Below, only equal rows count as pairs. Above, T is a multiple of its limit to twelve digits.
+# Beyond these the test hardly changes: only equal rows count as pairs, or only the lowest moments.
 MIN_A, MAX_A = 1e-8, 1e12
 
 # A moment generating function grows like exp(|t|^2 / 2). So the weight makes its square integrable

@@ -70,7 +70,7 @@ def _far_rows(sample: Sample, distances: FloatArray) -> str | None:
     return (
         f"the given distribution would next to never reach as far out as {rows}"
         f"{'' if sample.row_word else ' (counting from 0)'}. That speaks against it, whatever the "
-        "p-value: a few rows move the statistic little, however far out they lie"
+        "p-value: a few far rows may move the statistic little"
     )
 
 

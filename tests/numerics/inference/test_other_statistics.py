@@ -118,6 +118,16 @@ def test_simulations_follow_the_limit_distribution(test, estimated):
     assert stats.kstest(values, bhep.null_distribution(2, **setting).cdf).pvalue > 0.001
 
 
+@pytest.mark.parametrize(
+    ("test", "a", "quantile"),
+    [("hv", 5, 175.657), ("hjg", 1.5, 6.64496), ("deht", 0.25, 1.67133), ("dehu", 0.5, 3.06613)],
+)
+def test_simulations_agree_with_the_90_percent_points_of_mnt(test, a, quantile):
+    """Butsch and Ebner's R package mnt 1.3 has these from 100,000 samples of 20 x 2."""
+    values = bhep.simulate(20, 2, test=test, a=a, n_resamples=50_000, rng=1)
+    assert abs(np.mean(values > quantile) - 0.1) < 4 * math.sqrt(0.09 * (1 / 50_000 + 1 / 100_000))
+
+
 def test_several_a_see_the_same_samples_in_the_order_given():
     both = bhep.simulate(12, 2, test="hv", a=[5, 3], n_resamples=4, rng=1)
     assert both[:, 0] == pytest.approx(bhep.simulate(12, 2, test="hv", n_resamples=4, rng=1))

@@ -49,6 +49,7 @@ class ChiSquareSum(Distribution):
     0.1574320502
     """
 
+    @saturating
     def __init__(
         self,
         weights: ArrayLike,
@@ -160,7 +161,6 @@ class ChiSquareSum(Distribution):
         return -np.minimum((y - self._lower) / (self._span / self._sum.mean), sys.float_info.max)
 
 
-@saturating
 def _checked_terms(weights: ArrayLike, multiplicities: ArrayLike) -> tuple[FloatArray, FloatArray]:
     """The terms that add anything, by descending weight."""
     values, counts = _numbers("weights", weights), _numbers("multiplicities", multiplicities)
