@@ -17,12 +17,13 @@ from bhep_derivations._statistics import (
 )
 from bhep_derivations.render import forms
 from bhep_derivations.render.notebook import formulas_as_math, listing_as_math
-from bhep_derivations.symbolic import Estimated, symbols
+from bhep_derivations.symbolic import Estimated, corrections, symbols
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
 from bhep_derivations.symbolic.family.cumulants import derive_family_cumulant
 from bhep_derivations.symbolic.family.expressions import kernel_expression
 from bhep_derivations.symbolic.generating_function import cycle_matrix, diagonal
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
+from bhep_derivations.symbolic.known_parameters import exact_cumulant
 from bhep_derivations.symbolic.series import small_beta_series
 from bhep_derivations.verify.intervals import MAX_DIGITS, certified_float
 from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, one_of, whole_number
@@ -103,6 +104,21 @@ class Cumulant:
         """The cumulant in ``d`` and ``beta``. Its terms cancel: take numbers from `value`."""
         terms = (c.sign * c.count * c.D ** (-symbols.d / 2) * c.P for c in self.classes)
         return Add(*(self._derived.scale * term for term in terms))
+
+    @cached_property
+    def correction(self) -> Expr:
+        """The coefficient of 1/n in the cumulant at sample size n, in ``d`` and ``beta``.
+
+        It exists up to order 4, with both parameters estimated or neither, and raises ValueError
+        otherwise. Its terms cancel, so substitute exact numbers.
+        """
+        if self.order not in corrections.ORDERS:
+            raise ValueError(f"the term in 1/n is derived up to order 4, not {self.order}")
+        if self.kernel == derive_kernel(()):
+            return _in_beta(exact_cumulant(self.order).correction())
+        if self.kernel != derive_kernel(BOTH_ESTIMATED):
+            raise ValueError("the term in 1/n is derived with both parameters estimated or neither")
+        return _in_beta(Add(*(term.as_expr() for term in corrections.correction_terms(self.order))))
 
     @property
     def q(self) -> tuple[Symbol, ...]:
@@ -244,9 +260,10 @@ def cumulant(
     Returns
     -------
     Cumulant
-        With `.expr`, `.matrix`, `.determinant`, `.classes`, `.series()` and `.value()`. A notebook
-        shows it as mathematics. For another statistic than "bhep" it is written in ``d`` and ``a``,
-        includes the scale, and has `.expr`, `.classes` and `.value(d, a)`.
+        With `.expr`, `.matrix`, `.determinant`, `.classes`, `.series()`, `.value()` and
+        `.correction`. A notebook shows it as mathematics. For another statistic than "bhep" it is
+        written in ``d`` and ``a``, includes the scale, and has
+        `.expr`, `.classes` and `.value(d, a)`.
 
     See Also
     --------
@@ -274,6 +291,8 @@ def cumulant(
     beta**6*d*(d + 2)*(d + 4)/6 + O(beta**8)
     >>> bd.cumulant(2, estimated=()).expr.subs({bd.d: 2, bd.beta: 1})
     11/90
+    >>> bd.cumulant(1).correction.subs({bd.d: 2, bd.beta: 1})
+    8/81
     >>> bd.cumulant(1, test="ksd").expr.subs({bd.d: 2, bd.a: 1})
     5/4
     """

@@ -45,6 +45,9 @@ def _parser() -> argparse.ArgumentParser:
     subject.add_argument(
         "--finite-sample", action="store_true", help="derive the exact moments at sample size n"
     )
+    subject.add_argument(
+        "--correction", action="store_true", help="derive the terms in 1/n of the four cumulants"
+    )
     parser.add_argument(
         "--estimated",
         choices=HYPOTHESES,
@@ -77,12 +80,13 @@ def _run(options: argparse.Namespace) -> int:
 
     for language, name in options.emit:
         _emit(language.lower(), Path(name), HYPOTHESES[options.estimated])
-    wants_steps = options.order or options.finite_sample or options.latex
+    wants_steps = options.order or options.finite_sample or options.correction or options.latex
     about_modules = options.check or options.write
     if options.emit and not (wants_steps or about_modules):
         return 0
+    subject = "correction" if options.correction else "bhep"
     current = _review_modules(
-        None if about_modules else "bhep", check=options.check, write=options.write
+        None if about_modules else subject, check=options.check, write=options.write
     )
     passed = (about_modules and not wants_steps) or _show(options, with_library=current)
     return 0 if passed and (current or not options.check) else 1
@@ -93,6 +97,11 @@ def _check_options(options: argparse.Namespace) -> None:
     if options.finite_sample and len(HYPOTHESES[options.estimated]) == 1:
         raise _UnusableInputError(
             f"--finite-sample takes --estimated none or both, not {options.estimated}"
+        )
+    if options.correction and options.estimated != "both":
+        raise _UnusableInputError(
+            f"--correction takes --estimated both, not {options.estimated}; with known parameters, "
+            "--finite-sample gives the exact cumulants"
         )
     if options.emit and (options.order or options.finite_sample):
         raise _UnusableInputError(
@@ -150,6 +159,8 @@ def _show(options: argparse.Namespace, *, with_library: bool) -> bool:
     estimated = HYPOTHESES[options.estimated]
     if options.order:
         shown = report.order_report(options.order, estimated, with_library=with_library)
+    elif options.correction:
+        shown = report.correction_report(with_library=with_library)
     elif options.finite_sample:
         shown = report.finite_sample_report(estimated, with_library=with_library)
     else:

@@ -42,20 +42,21 @@ def data(name: str) -> str:
         ("pair", form.pair_rate, form.pair),
         ("single", form.single_rate, form.single),
     ):
-        lines.append(_filled(f"{field}_rate={_product(rate)},", 1))
-        lines += _block(f"{field}=(", [f"({key}, {_product(c)})" for key, c in terms], 1)
-    lines += _block("constant=(", [_product(c) for c in form.constant], 1)
+        lines.append(_filled(f"{field}_rate={product_source(rate)},", 1))
+        lines += block(f"{field}=(", [f"({key}, {product_source(c)})" for key, c in terms], 1)
+    lines += block("constant=(", [product_source(c) for c in form.constant], 1)
     lines += [")", "", "CUMULANTS: dict[tuple[str, ...], tuple[Sum, ...]] = {"]
     for estimated in STORED_HYPOTHESES:
         lines.append(f"    {estimated}: (".replace("'", '"'))
         for order in STORED_ORDERS:
             terms = cumulant_formula(derive_family_cumulant(definition, order, estimated))
-            lines += _block(f"(  # kappa_{order}", [_product(term) for term in terms], 2)
+            lines += block(f"(  # kappa_{order}", [product_source(term) for term in terms], 2)
         lines.append("    ),")
     return "\n".join([*lines, "}\n"])
 
 
-def _block(opening: str, items: list[str], depth: int) -> list[str]:
+def block(opening: str, items: list[str], depth: int) -> list[str]:
+    """The lines of a tuple with these items, each filled to the width of a line."""
     indent = "    " * depth
     if not items:
         return [f"{indent}{opening}),"]
@@ -69,7 +70,8 @@ def _filled(text: str, depth: int) -> str:
     )
 
 
-def _product(product: Product) -> str:
+def product_source(product: Product) -> str:
+    """The product as Python, with P for Power and F for Fraction."""
     return f"({', '.join(map(_power, product))}{',' if len(product) == 1 else ''})"
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sympy import Poly
 
-from bhep_derivations.codegen import family, statistic
+from bhep_derivations.codegen import corrections, family, statistic
 from bhep_derivations.codegen.arithmetic import PYTHON
 from bhep_derivations.symbolic import TESTS, known_parameters
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
@@ -82,6 +82,11 @@ def generated_modules() -> list[GeneratedModule]:
         GeneratedModule(
             library / "_statistic" / "statistic_formulas.py",
             lambda: _module(statistic.DESCRIPTION, statistic.IMPORTS, statistic.functions()),
+        ),
+        GeneratedModule(
+            library / "_finite_sample" / "correction_formulas.py",
+            lambda: _module(corrections.DESCRIPTION, corrections.IMPORTS, [corrections.data()]),
+            "correction",
         ),
         *(
             GeneratedModule(

@@ -6,12 +6,14 @@ from types import ModuleType
 
 from bhep_derivations.codegen.python import EMITTED_ORDERS
 from bhep_derivations.render.sections import cumulants, distributions
+from bhep_derivations.render.sections.corrections import correction_sections
 from bhep_derivations.render.sections.finite_sample import finite_sample_sections
 from bhep_derivations.render.sections.known_parameters import known_parameter_section
 from bhep_derivations.render.steps import Section
 from bhep_derivations.symbolic import Estimated
 from bhep_derivations.verify import known_parameters
 from bhep_derivations.verify.check import Check
+from bhep_derivations.verify.corrections import correction_checks
 from bhep_derivations.verify.cumulants import printed_value_checks, trace_checks
 from bhep_derivations.verify.integrals import integral_checks
 from bhep_support.checks import BOTH_ESTIMATED
@@ -78,6 +80,14 @@ def finite_sample_report(estimated: Estimated, *, with_library: bool) -> Report:
     if with_library:
         checks.append(_library().known_parameter_check())
     return Report([distributions.statistic_section(), known_parameter_section()], checks)
+
+
+def correction_report(*, with_library: bool) -> Report:
+    """The terms in 1/n of the first four cumulants."""
+    checks = correction_checks()
+    if with_library:
+        checks.append(_library().correction_check())
+    return Report(correction_sections(), checks)
 
 
 def _cumulant_checks(

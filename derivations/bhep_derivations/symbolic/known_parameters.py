@@ -39,6 +39,13 @@ class ExactCumulant:
         powers = (weight * D.as_expr() ** (-d / 2) for weight, D in self.terms)
         return Add(*powers) / n ** (self.order - 1)
 
+    def correction(self) -> Expr:
+        """The coefficient of 1/n in kappa_r."""
+        weights = (weight.expand().coeff(n, self.order - 2) for weight, _ in self.terms)
+        return Add(
+            *(w * D.as_expr() ** (-d / 2) for w, (_, D) in zip(weights, self.terms, strict=True))
+        )
+
 
 @cache
 def exact_cumulant(order: int) -> ExactCumulant:

@@ -9,7 +9,7 @@ from mpmath import MPContext
 from sympy import lambdify
 
 import bhep
-from bhep._internal.finite_sample import finite_shape, known_cumulants
+from bhep._internal.finite_sample import finite_shape, known_cumulants, relative_series
 from bhep._internal.types import Moments
 from bhep_derivations.symbolic import Estimated
 from bhep_derivations.symbolic.known_parameters import ORDERS, exact_cumulant
@@ -27,6 +27,8 @@ SERIES_CELLS = ((5, 3, 1.0), (30, 2, 0.25))
 LIMIT_CELLS = tuple(product((1, 2, 10), (0.1, 1.0, 3.0)))
 # The gaps to the limit are of order 1/n: at n = 10^20 they are lost in rounding.
 LIMIT_POWER = 20
+CORRECTION_CELLS = tuple(product((1, 3, 10), (0.5, 1.0, 5.0)))
+CORRECTION_SIZE = 10**6
 # What the library promises for the mean, the standard deviation and the skewness.
 TOLERANCES = (1e-14, 1e-14, 1e-5)
 
@@ -84,6 +86,22 @@ def limit_check() -> Check:
         found.append(errors(shape, first - 1, second, third))
     return _comparison(
         f"at `n = 10^{LIMIT_POWER}` the moments equal `kappa_1`, `kappa_2` and `kappa_3`", found
+    )
+
+
+def correction_check() -> Check:
+    """The library's series against its exact moments, at betas that the 30-digit check lacks."""
+    found = []
+    for dimension, beta in CORRECTION_CELLS:
+        first, second, third = (
+            certified_cumulant(order, dimension, Fraction(beta), 40)
+            * (1 + sum(map(Fraction, series.terms(CORRECTION_SIZE, 0))))
+            for order, series in enumerate(relative_series(dimension, beta)[:3], 1)
+        )
+        shape = finite_shape(CORRECTION_SIZE, dimension, beta)
+        found.append(errors(shape, first - 1, second, third))
+    return _comparison(
+        "at `n = 10^6` the library's series give its exact moments, for `beta` from 0.5 to 5", found
     )
 
 

@@ -112,7 +112,7 @@ def _model(arguments: Namespace) -> tuple[NullModel, dict[str, object]]:
     hypothesis = KNOWN if arguments.estimated == "none" else ESTIMATED
     if n is not None:
         hypothesis.checked_size(n, d)
-    elif arguments.beta == "hz" or method in ("finite", "monte-carlo"):
+    elif arguments.beta == "hz" or method in ("finite", "corrected", "monte-carlo"):
         asked = "--beta hz" if arguments.beta == "hz" else f"--method {method}"
         raise ValueError(f"{asked} depends on the sample size: give --n as well")
     parameter = test.resolved(given, n, d)

@@ -39,6 +39,8 @@ def choose(setting: Setting, method: str) -> Choice:
         return _automatic(setting)
     if method == "monte-carlo":
         return Choice(method)
+    if method == "corrected":
+        return _corrected(setting)
     distribution_of(method, setting)  # What cannot be built says why, and is not judged.
     if method == "spectral" and _limit_was_found_calibrated(setting):
         return Choice(method)
@@ -56,6 +58,14 @@ def choose(setting: Setting, method: str) -> Choice:
         "calibrated"
     )
     return Choice(method, (note,))
+
+
+def _corrected(setting: Setting) -> Choice:
+    """It has a range of its own, which the emitted R and C can tell too."""
+    if (doubt := setting.corrected_fit().doubt) is None:
+        return Choice("corrected")
+    note = f"the corrected distribution is not known to be calibrated at {setting}: {doubt}"
+    return Choice("corrected", (f"{note}; Monte Carlo is exact",))
 
 
 def _automatic(setting: Setting) -> Choice:

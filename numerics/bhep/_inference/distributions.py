@@ -11,6 +11,7 @@ from bhep._statistic.hypothesis import ESTIMATED, Hypothesis
 
 if TYPE_CHECKING:
     from bhep._finite_sample.approximation import FiniteFit
+    from bhep._finite_sample.corrected import CorrectedFit
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,24 @@ class Setting:
         n = self.size_for("finite")
         return self.test.finite_fit(n, self.d, self.parameter, self.hypothesis)
 
+    def corrected_fit(self) -> "CorrectedFit":
+        """Pearson's fit to the corrected cumulants, and whether it is validated."""
+        if (self.test, self.hypothesis) != (BHEP, ESTIMATED):
+            raise ValueError(
+                'method "corrected" is for the BHEP statistic with the mean and the covariance '
+                "estimated: use the default method"
+            )
+        from bhep._finite_sample.corrected import corrected_fit
+
+        return corrected_fit(self.size_for("corrected"), self.d, self.parameter)
+
 
 def distribution_of(method: str, setting: Setting) -> Distribution:
     """The distribution for arguments that are already checked, with no warning."""
     if method == "finite":
         return setting.finite_fit().distribution
+    if method == "corrected":
+        return setting.corrected_fit().distribution
     return _of_the_limit(method, replace(setting, n=None))
 
 

@@ -7,7 +7,7 @@ from bhep._definitions.catalogue import chosen_statistic
 from bhep._distributions.base import Distribution
 from bhep._inference.distributions import Setting, distribution_of
 from bhep._statistic.hypothesis import hypothesis_of
-from bhep._util.defaults import DISTRIBUTION_METHODS
+from bhep._util.defaults import DISTRIBUTION_METHODS, SAMPLE_SIZE_METHODS
 from bhep_support.checks import BOTH_ESTIMATED, one_of, whole_number
 from bhep_support.errors import AccuracyWarning
 from bhep_support.formulas import Derived
@@ -35,6 +35,8 @@ def null_distribution(
         "spectral" is the limit distribution for n -> infinity, sum of lambda_j N_j^2. "pearson"
         and "johnson" match its first four moments, "lognormal3" three and "lognormal2" two
         (Ebner and Henze, Section 3). "finite" approximates the distribution at sample size `n`.
+        So does "corrected", by Pearson's fit to the limit's cumulants with their terms in 1/n and
+        1/n^2. It is quicker but has a smaller range, and raises ValueError where nothing fits.
     n : int, optional
         Sample size. The limit distributions use it for "hz" only.
     estimated : ("mean", "covariance") or ()
@@ -50,7 +52,7 @@ def null_distribution(
     Warns
     -----
     AccuracyWarning
-        If "finite" is asked for outside the range in which it was found calibrated.
+        If "finite" or "corrected" is asked for outside the range in which it was found calibrated.
 
     Examples
     --------
@@ -68,7 +70,7 @@ def null_distribution(
         n = hypothesis.checked_size(n, d)
     setting = Setting(n, d, chosen.resolved(given, n, d), hypothesis, chosen)
     distribution = distribution_of(method, setting)
-    if method == "finite":
+    if method in SAMPLE_SIZE_METHODS:
         from bhep._inference.calibration import choose  # Slow to load.
 
         for note in choose(setting, method).notes:

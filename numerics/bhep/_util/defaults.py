@@ -16,5 +16,6 @@ class _Default(float):
 DEFAULT_BETA: float = _Default(1)
 
 LIMIT_METHODS = ("spectral", "pearson", "johnson", "lognormal2", "lognormal3")
-DISTRIBUTION_METHODS = (*LIMIT_METHODS, "finite")
+SAMPLE_SIZE_METHODS = ("finite", "corrected")
+DISTRIBUTION_METHODS = (*LIMIT_METHODS, *SAMPLE_SIZE_METHODS)
 METHODS = ("auto", "monte-carlo", *DISTRIBUTION_METHODS)

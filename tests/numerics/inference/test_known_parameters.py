@@ -40,7 +40,7 @@ def by_definition(y, beta):
     return pairs - 2 * (1 + b) ** (-d / 2) * rows + n * (1 + 2 * b) ** (-d / 2)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [each for each in METHODS if each != "corrected"])
 def test_every_method_gives_the_statistic_and_its_tail(method):
     y = np.linalg.solve(np.linalg.cholesky(COV), (X - MEAN).T).T
     result = bhep.normality_test(X, 0.6, mean=MEAN, cov=COV, method=method, rng=1)

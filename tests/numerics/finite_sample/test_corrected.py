@@ -1,0 +1,76 @@
+"""Pearson's fit to the corrected cumulants."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import bhep
+from bhep._internal.finite_sample import corrected_fit, finite_kurtosis, finite_shape
+from naive_null import naive_excesses
+
+
+def corrected(n, d, beta, **options):
+    return bhep.null_distribution(d, beta, method="corrected", n=n, **options)
+
+
+@pytest.mark.parametrize(("d", "beta"), [(1, 0.01), (2, 0.4), (4, 0.7)])
+def test_the_error_of_each_moment_falls_like_the_cube_of_n(d, beta):
+    def errors(n):
+        found, exact = corrected_fit(n, d, beta).moments, finite_shape(n, d, beta)
+        kurtosis = finite_kurtosis(n, d, beta)
+        gaps = found.mean - exact.mean, found.sd - exact.sd, found.skewness - exact.skewness
+        return np.abs([*gaps, found.excess_kurtosis - kurtosis])
+
+    # A wrong second term would leave a ratio of 16, and a right one gives about 64.
+    assert (errors(60) > 25 * errors(240)).all()
+
+
+def test_it_holds_its_level_where_the_limit_does_not():
+    values = 1 + naive_excesses(30, 3, 0.5, 40_000)
+    assert 0.045 < np.mean(values > corrected(30, 3, 0.5).isf(0.05)) < 0.055
+    assert np.mean(values > bhep.null_distribution(3, 0.5, method="pearson").isf(0.05)) < 0.045
+
+
+def test_it_tends_to_the_papers_fit():
+    for d, beta in [(1, 1.0), (10, 0.1), (100, 0.3)]:
+        limit = bhep.null_distribution(d, beta, method="pearson")
+        assert corrected(10**14, d, beta).sf(limit.isf(0.01)) == pytest.approx(0.01, rel=1e-6)
+
+
+def test_a_test_uses_it_and_can_be_stored():
+    x = np.random.default_rng(3).standard_normal((60, 3))
+    result = pickle.loads(pickle.dumps(bhep.normality_test(x, 1, method="corrected")))
+    assert (result.method, result.calibrated) == ("corrected", True)
+    assert result.pvalue == pytest.approx(corrected(60, 3, 1).sf(result.statistic), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        ((19, 1, 1.0), "needs 20 rows"),
+        ((39, 10, 0.8), "4 for each column"),
+        ((5000, 101, 0.1), "simulated up to d = 100"),
+        ((5000, 1, 21.0), "and beta = 20"),
+        ((25, 2, 0.1), r"terms in 1/n\^2 are too large"),
+        ((500, 10, 3.0), "close pairs"),
+    ],
+)
+def test_it_warns_outside_its_range(cell, cause):
+    with pytest.warns(bhep.AccuracyWarning, match=cause):
+        corrected(*cell)
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"), [((5, 1, 0.1), "variance is not"), ((100, 30, 2.0), "the kurtosis")]
+)
+def test_it_says_when_nothing_fits(cell, cause):
+    with pytest.raises(ValueError, match=f"no distribution has the corrected moments.*{cause}"):
+        corrected(*cell)
+
+
+def test_it_needs_n_and_estimated_parameters():
+    with pytest.raises(ValueError, match="needs the sample size"):
+        corrected(None, 2, 1.0)
+    with pytest.raises(ValueError, match="mean and the covariance estimated"):
+        corrected(50, 2, 1.0, estimated=())
