@@ -30,6 +30,8 @@ _STUDIES = {
     "calibration": "the level of each method",
     "finite_range": "where the finite distribution holds its level",
     "known_range": "the same with known parameters",
+    "correction_rules": "ways to apply the terms in 1/n",
+    "corrected": "the level of the kept one",
     "power": "the power and level of check_normality",
 }
 _MAX_VALUES = 30

@@ -85,7 +85,7 @@ def generated_modules() -> list[GeneratedModule]:
         ),
         GeneratedModule(
             library / "_finite_sample" / "correction_formulas.py",
-            lambda: _module(corrections.DESCRIPTION, corrections.IMPORTS, [corrections.data()]),
+            _correction_module,
             "correction",
         ),
         *(
@@ -109,6 +109,10 @@ def _library_folder() -> Path:
 
 def _module(description: str, imports: str, blocks: list[str]) -> str:
     return "\n\n".join([f'{_MARK}\n"""{description}"""\n{imports}', *blocks])
+
+
+def _correction_module() -> str:
+    return _module(corrections.DESCRIPTION, f"{corrections.IMPORTS}\n{corrections.data()}", [])
 
 
 def _family_module(name: str) -> str:

@@ -19,6 +19,8 @@ from bhep._util.exact_formulas import evaluated
 from bhep._util.types import Moments
 from bhep_support import correction_rule as rule
 
+_PLENTY_OF_ROWS = 1e300  # A larger whole number may not fit a float.
+
 
 class Series(NamedTuple):
     """1 + first / n + second / n^2."""
@@ -34,7 +36,7 @@ class Series(NamedTuple):
 
     def terms(self, n: int, shift: float) -> tuple[float, float]:
         """The two terms after the 1, once the series is rewritten in powers of 1 / (n + shift)."""
-        size = n + shift
+        size = min(n, _PLENTY_OF_ROWS) + shift
         return self.first / size, (self.second + shift * self.first) / size / size
 
 
@@ -72,7 +74,7 @@ def corrected_fit(n: int, d: int, beta: float) -> CorrectedFit:
 
     def no_distribution(cause: str) -> ValueError:
         return ValueError(
-            f"no distribution has the corrected moments at n = {n}, d = {d}, beta = {beta:.4g}: "
+            f"no distribution fits the corrected moments at n = {n}, d = {d}, beta = {beta:.4g}: "
             f"{cause}. The corrections need more rows here; the default method does not"
         )
 

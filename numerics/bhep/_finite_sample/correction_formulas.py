@@ -10,7 +10,6 @@ from fractions import Fraction as F
 from bhep_support.formulas import Power as P
 from bhep_support.formulas import Sum
 
-
 # fmt: off
 CORRECTIONS: tuple[tuple[Sum, ...], ...] = (
     (  # kappa_1

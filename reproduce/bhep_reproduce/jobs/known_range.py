@@ -1,6 +1,6 @@
 """Measuring the levels that set the thresholds for known parameters, and writing that folder."""
 
-from bhep_reproduce.jobs.levels import finish, resized
+from bhep_reproduce.jobs.levels import finish, resized, run_description
 from bhep_reproduce.jobs.settings import Settings
 from bhep_reproduce.output.levels import known_range as report
 from bhep_reproduce.studies.levels.known_range import STUDY, samplings, targets
@@ -10,9 +10,7 @@ def run(settings: Settings) -> bool:
     """Write `settings.out / "known_range"`, and say whether the thresholds stand."""
     folder = settings.folder("known_range", report.TITLE)
     cells = resized(samplings(settings.seed), settings)
-    counts = sorted({each.replications for each in cells})
-    span = f"{counts[0]:,}" if settings.count else f"{counts[0]:,} to {counts[-1]:,}"
-    description = f"Seed {settings.seed}; {span} replications."
+    description = run_description(cells, settings)
 
     measurements = STUDY.measure(cells, settings.seed, settings.options)
     promises = targets(measurements)

@@ -15,6 +15,13 @@ def resized(samplings: Iterable[Sampling], settings: Settings) -> list[Sampling]
     return [replace(each, replications=settings.count or each.replications) for each in samplings]
 
 
+def run_description(samplings: Sequence[Sampling], settings: Settings) -> str:
+    """The seed, and the range of the replications."""
+    counts = sorted({each.replications for each in samplings})
+    span = f"{counts[0]:,}" if len(counts) == 1 else f"{counts[0]:,} to {counts[-1]:,}"
+    return f"Seed {settings.seed}; {span} replications."
+
+
 def finish(folder: OutputFolder, page: str, description: str, targets: Sequence[Target]) -> bool:
     """Write the folder with its page, print the verdicts, and say whether all promises hold."""
     folder.add_text("README.md", page)

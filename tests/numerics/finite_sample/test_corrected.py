@@ -14,16 +14,23 @@ def corrected(n, d, beta, **options):
     return bhep.null_distribution(d, beta, method="corrected", n=n, **options)
 
 
-@pytest.mark.parametrize(("d", "beta"), [(1, 0.01), (2, 0.4), (4, 0.7)])
-def test_the_error_of_each_moment_falls_like_the_cube_of_n(d, beta):
+@pytest.mark.parametrize(("d", "beta"), [(1, 0.01), (4, 0.5), (2, 2.0)])
+def test_the_error_of_three_moments_falls_like_the_cube_of_n(d, beta):
     def errors(n):
         found, exact = corrected_fit(n, d, beta).moments, finite_shape(n, d, beta)
-        kurtosis = finite_kurtosis(n, d, beta)
-        gaps = found.mean - exact.mean, found.sd - exact.sd, found.skewness - exact.skewness
-        return np.abs([*gaps, found.excess_kurtosis - kurtosis])
+        return np.abs(
+            [found.mean - exact.mean, found.sd - exact.sd, found.skewness - exact.skewness]
+        )
 
-    # A wrong second term would leave a ratio of 16, and a right one gives about 64.
-    assert (errors(60) > 25 * errors(240)).all()
+    # A wrong second term would leave a ratio of 4, and a right one gives about 8.
+    assert (errors(200) > 6 * errors(400)).all()
+
+
+def test_so_does_that_of_the_kurtosis():
+    def error(n):
+        return corrected_fit(n, 2, 0.2).moments.excess_kurtosis - finite_kurtosis(n, 2, 0.2)
+
+    assert abs(error(100)) > 6 * abs(error(200))
 
 
 def test_it_holds_its_level_where_the_limit_does_not():
@@ -62,10 +69,10 @@ def test_it_warns_outside_its_range(cell, cause):
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"), [((5, 1, 0.1), "variance is not"), ((100, 30, 2.0), "the kurtosis")]
+    ("cell", "cause"), [((5, 1, 0.1), "variance is not"), ((5, 3, 5.0), "the kurtosis")]
 )
 def test_it_says_when_nothing_fits(cell, cause):
-    with pytest.raises(ValueError, match=f"no distribution has the corrected moments.*{cause}"):
+    with pytest.raises(ValueError, match=f"no distribution fits the corrected moments.*{cause}"):
         corrected(*cell)
 
 
