@@ -34,7 +34,7 @@ def quadrature_cumulants(highest: int, estimated: Collection[str]) -> list[Fract
         row = [(s * t, 2 * roots[j] * roots[k]) for k, t in enumerate(nodes[: j + 1])]
         even.append([scale * (mp.cosh(x) - 1 - square * x**2 / 2) for x, scale in row])
         odd.append([scale * (mp.sinh(x) - linear * x) for x, scale in row])
-    traces = zip(_power_traces(even, highest), _power_traces(odd, highest), strict=True)
+    traces = zip(power_traces(even, highest), power_traces(odd, highest), strict=True)
     return _cumulants([first + second for first, second in traces])
 
 
@@ -53,7 +53,7 @@ def spectrum_cumulants(
     harmonics = (1, d, comb(d + 1, 2) - 1)
     linear, square = "mean" in estimated, "covariance" in estimated
     blocks = [
-        _power_traces(_gram_matrix(mp, l, d, b, range(dropped, dropped + size)), highest)
+        power_traces(_gram_matrix(mp, l, d, b, range(dropped, dropped + size)), highest)
         for l, dropped in enumerate((1 + square, linear, square))
     ]
     traces = []
@@ -74,7 +74,7 @@ def _gram_matrix(mp: MPContext, l: int, d: int, b: mpf, kept: range) -> list[lis
     return [[moments[j + k] * norms[j] * norms[k] for k in range(kept.start, j + 1)] for j in kept]
 
 
-def _power_traces(triangle: Sequence[Sequence[mpf]], highest: int) -> list[Fraction]:
+def power_traces(triangle: Sequence[Sequence[mpf]], highest: int) -> list[Fraction]:
     """tr M, ..., tr M^highest of a symmetric matrix, in integers for speed."""
     matrix = np.zeros((len(triangle), len(triangle)), dtype=object)
     for j, row in enumerate(triangle):

@@ -61,23 +61,30 @@ class Gaussian:
 
         Completing the square turns the exponent into -rate |x - m|^2 plus its value at m. So the
         integral is (pi / rate)^(d/2) times the polynomial's mean under a normal distribution about
-        m. That mean is exp(Laplacian / (4 rate)) of the polynomial at m, a finite series.
+        m. By Euler's and Stein's identities, a part of degree k in x has the same mean as
+        (m.gradient + Laplacian / (2 rate)) / k of it, and so the degree falls to 0.
         """
         exponent, below = self.exponent.above, self.exponent.below
-        # With z = 1 / doubled, the rate is 1 / (2 z below), and m is z times the sum of pull[v] v.
+        # The rate is doubled / (2 below), and m is the sum of pull[v] v, over doubled.
         doubled = -_component(exponent, x, x)
         pull = {v: _component(exponent, x, v) for v in VECTORS if v != x}
-        along = {y: Z * sum((c * dot(v, y) for v, c in pull.items()), ZERO) for y in pull}
-        centre = {pair_name(x, y): value for y, value in along.items()}
-        centre[x + x] = Z * sum((pull[y] * value for y, value in along.items()), ZERO)
+        pull = {v: c for v, c in pull.items() if not c.is_zero()}
 
-        mean, term, k = ZERO, self.polynomial.above, 0
-        while not term.is_zero():
-            mean, k = mean + term, k + 1
-            term = _mixed_laplacian(term, ZERO, x, x) * (Z * below / (2 * k))
+        # To stay with polynomials, the part of degree k is held times doubled^(top - k).
+        parts = _by_degree(self.polynomial.above, x)
+        top = len(parts) - 1
+        parts = [part * doubled ** (top - k) for k, part in enumerate(parts)]
+        for k in range(top, 0, -1):
+            part = parts.pop() / k
+            for v, c in pull.items():
+                parts[k - 1] += c * _derivative(part, ZERO, x, v)
+            if k > 1:
+                parts[k - 2] += below * doubled * _mixed_laplacian(part, ZERO, x, x)
+
+        square = sum((pull[v] * pull[y] * dot(v, y) for v in pull for y in pull), ZERO)
         return Gaussian(
-            _with_reciprocal(substituted(mean, centre), doubled, self.polynomial.below),
-            _with_reciprocal(substituted(exponent, centre), doubled, below),
+            Ratio(parts[0], self.polynomial.below * doubled**top).reduced(),
+            Ratio(_by_degree(exponent, x)[0], below) + Ratio(square, 2 * doubled * below),
             (self.base * Ratio(doubled, 2 * below)).reduced(),
         )
 
@@ -171,10 +178,11 @@ def _mixed_laplacian(polynomial: fmpq_mpoly, exponent: fmpq_mpoly, x: str, y: st
     return sum(along, D * gradient.get(x, ZERO))
 
 
-def _with_reciprocal(polynomial: fmpq_mpoly, divisor: fmpq_mpoly, below: fmpq_mpoly) -> Ratio:
-    """polynomial / below at z = 1 / divisor, by Horner's rule."""
-    polynomial, above = divmod(polynomial, Z)
-    while not polynomial.is_zero():
-        polynomial, coefficient = divmod(polynomial, Z)
-        above, below = above * divisor + coefficient, below * divisor
-    return Ratio(above, below).reduced()
+def _by_degree(polynomial: fmpq_mpoly, x: str) -> list[fmpq_mpoly]:
+    """The parts of the degrees 0, 1, ... in the vector x, found by putting z x in its place."""
+    stretched = {pair_name(x, v): dot(x, v) * Z ** (2 if v == x else 1) for v in VECTORS}
+    rest, parts = substituted(polynomial, stretched), list[fmpq_mpoly]()
+    while not (parts and rest.is_zero()):
+        rest, part = divmod(rest, Z)
+        parts.append(part)
+    return parts

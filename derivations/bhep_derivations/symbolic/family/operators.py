@@ -14,7 +14,8 @@ from sympy import Expr, Float, Poly, Pow, S, cancel, fraction
 
 from bhep_derivations.symbolic.symbols import a, d, s, t, w
 
-# Of derivatives and factors t together. The cumulants take seconds at order 4, and minutes at 6.
+# Of derivatives and factors t together. At order 4 the cumulants take up to a minute, and the
+# work grows about tenfold with each further order.
 MAX_OPERATOR_ORDER = 4
 _MAX_DEGREE = 8  # of a coefficient in d and a, which multiplies the work as the order does
 

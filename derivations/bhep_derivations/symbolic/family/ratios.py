@@ -18,7 +18,7 @@ from bhep_support.formulas import Polynomial
 # s, t and u are arguments of functions. A vector-valued F is held as the number e.F or f.F.
 VECTORS = "stuef"
 _PAIRS = ["".join(pair) for pair in combinations_with_replacement(VECTORS, 2)]
-# The variable z is spare: a reciprocal while an integral is worked out, or a squared distance.
+# The variable z is spare: it counts degrees, or stands for a squared distance.
 _NAMES = (*_PAIRS, "z", "d", "a")
 RING = fmpq_mpoly_ctx.get(_NAMES, "lex")
 _VARIABLES = dict(zip(_NAMES, RING.gens(), strict=True))
@@ -56,7 +56,7 @@ def from_sympy(polynomial: Expr, variables: Mapping[Symbol, fmpq_mpoly]) -> fmpq
 class Factors:
     """constant * the product of polynomial^power: a rational function of d and a, in integers.
 
-    The polynomials are irreducible, and their highest coefficients are positive.
+    The highest coefficient of each polynomial is positive. Those in one variable are irreducible.
     """
 
     constant: Fraction
@@ -113,15 +113,18 @@ class Ratio:
         }
 
     def factors(self) -> Factors:
-        """A ratio in d and a alone, split into irreducible factors."""
+        """A ratio in d and a alone, with the factors that hold only one of the two split off."""
         if self.above.is_zero():
             return Factors(Fraction(0), ())
         constant, powers = Fraction(1), list[tuple[Polynomial, int]]()
         lowest = self.reduced()
         for polynomial, sign in ((lowest.above, 1), (lowest.below, -1)):
-            content, irreducibles = polynomial.factor()
-            constant *= Fraction(int(content.p), int(content.q)) ** sign
-            powers += [(rows_of(each), sign * int(power)) for each, power in irreducibles]
+            for piece in _separated(polynomial):
+                # FLINT can take minutes to find that a large polynomial in both is irreducible.
+                is_mixed = all(piece.degrees()[-2:])
+                content, found = piece.factor_squarefree() if is_mixed else piece.factor()
+                constant *= Fraction(int(content.p), int(content.q)) ** sign
+                powers += [(rows_of(each), sign * int(power)) for each, power in found]
         # The order is fixed here, so that generated code does not depend on FLINT's version.
         return Factors(constant, tuple(sorted(powers, key=lambda item: _rank(item[0]))))
 
@@ -135,6 +138,19 @@ def rows_of(polynomial: fmpq_mpoly) -> Polynomial:
         rows[i] += [0] * (j + 1 - len(rows[i]))
         rows[i][j] = int(coefficient.p)
     return tuple(map(tuple, rows))
+
+
+def _separated(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
+    """Its largest factors in a alone and in d alone, and the rest."""
+    pieces = []
+    for variable in (D, A):
+        common, rest = ZERO, polynomial
+        while not rest.is_zero():
+            rest, coefficient = divmod(rest, variable)
+            common = common.gcd(coefficient)
+        pieces.append(common)
+        polynomial /= common
+    return [*pieces, polynomial]
 
 
 def _rank(rows: Polynomial) -> tuple[int, list[list[int]], Polynomial]:
