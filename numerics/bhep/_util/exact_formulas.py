@@ -22,7 +22,8 @@ def evaluated(formula: Sum, d: int, a: Fraction, digits: int) -> Decimal:
     try:
         bases = {base: _exact(base, d, a) for base, _, _ in powers if base != "pi"}
         # A base is rounded once and its error grows by the exponent; each operation adds a unit.
-        error_units = sum(abs(c + s * d) + 4 for product in formula for _, c, s in product)
+        exponents = [_exponent(power, d) for product in formula for power in product]
+        error_units = sum(abs(exponent) + 4 for exponent in exponents)
         spare = len(str(math.ceil(error_units) + len(formula))) + 2
         cancelled = 20
         while cancelled < _MAX_CANCELLED:
@@ -49,9 +50,13 @@ def _exact(polynomial: Polynomial, d: int, a: Fraction) -> tuple[int, int]:
     return numerator, denominator // a.denominator
 
 
+def _exponent(power: Power, d: int) -> Fraction:
+    _, constant, slope = power  # By position, since a pickle holds plain tuples.
+    return Fraction(constant) + Fraction(slope) * d
+
+
 def _power(power: Power, bases: dict[Polynomial, tuple[int, int]], d: int) -> Decimal:
-    written, constant, slope = power
-    exponent = Fraction(constant + slope * d)
+    written, exponent = power[0], _exponent(power, d)
     if not exponent:
         return Decimal(1)
     base = _pi() if written == "pi" else Decimal(bases[written][0]) / bases[written][1]
