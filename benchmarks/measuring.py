@@ -102,16 +102,23 @@ def seconds(call: Callable[[], object], repeats: int = 1) -> float:
 def side_by_side(
     first: Callable[[], object], second: Callable[[], object], rounds: int = 5
 ) -> tuple[float, float]:
-    """The median wall times of two calls, warm, in alternating rounds of at least 0.2 s each.
-
-    Rounds are that long because BLAS threads keep spinning for a while after a peer's call.
-    """
+    """The median wall times of two calls, warm, in alternating rounds of at least 0.2 s each."""
     repeats = []
     for call in first, second:
         cold = seconds(call)
         repeats.append(max(1, round(0.2 / seconds(call))) if cold < LONG_SECONDS else 1)
-    times = [(seconds(first, repeats[0]), seconds(second, repeats[1])) for _ in range(rounds)]
+    times = [(_round(first, repeats[0]), _round(second, repeats[1])) for _ in range(rounds)]
     return statistics.median(a for a, _ in times), statistics.median(b for _, b in times)
+
+
+def _round(call: Callable[[], object], repeats: int) -> float:
+    """OpenBLAS's threads spin for 0.1 s after a product, on cores that the other side is to use."""
+    for _ in range(30):
+        before = time.process_time()
+        time.sleep(0.01)
+        if time.process_time() - before < 0.002:
+            break
+    return seconds(call, repeats)
 
 
 def time_ratio(

@@ -10,7 +10,7 @@ import pytest
 
 import bhep
 from bhep._inference.simulation import simulate_values
-from bhep._statistic.backends import costs, paths
+from bhep._statistic.backends import costs, paths, pool
 from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.threads import (
     _blas_libraries,
@@ -96,13 +96,13 @@ def test_threads_change_no_bit_of_large_residuals():
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and POSIX signals")
 def test_after_fork_and_after_ctrl_c():
     code = """
-import threading, os, signal, bhep, numpy as np
+import threading, time, os, signal, bhep, numpy as np
 def run():
     return bhep.simulate(50, 3, 1.0, n_resamples=5000, rng=0, workers=2).tolist()
 before = run()
 if not os.fork():
-    os._exit(run() != before)
-print(os.wait()[1])
+    os._exit(run() != before or threading.active_count() != 2)
+print(os.wait()[1], threading.active_count())
 signal.signal(signal.SIGALRM, signal.default_int_handler)
 x = np.random.default_rng(0).random((1_000_000, 4))
 from bhep._statistic.hypothesis import ESTIMATED
@@ -113,9 +113,11 @@ for long_call in lambda: statistic_value(y, 1.0), lambda: bhep.simulate(9000, 9,
     try:
         long_call()
     except KeyboardInterrupt:
-        print(run() == before, threading.active_count())
+        busy = time.process_time()
+        time.sleep(0.1)
+        print(time.process_time() - busy < 0.02, run() == before)
 """
-    assert python(code, BHEP_PROGRESS="0").split() == ["0", "True", "1", "True", "1"]
+    assert python(code, BHEP_PROGRESS="0").split() == ["0", "1", *["True"] * 4]
 
 
 @pytest.mark.parametrize(("n", "d", "beta"), [(10_000, 10, 1.0), (100_000, 3, 20.0)])
@@ -149,7 +151,7 @@ def test_progress_is_shown_unless_the_call_is_a_part_of_a_study(monkeypatch, cap
 
 
 def test_a_failing_task_stops_the_rest():
-    started, threads = [], threading.active_count()
+    started = []
 
     def task(number):
         started.append(number)
@@ -158,7 +160,6 @@ def test_a_failing_task_stops_the_rest():
     with pytest.raises(ZeroDivisionError):
         list(in_order(task, range(10**9), 2))
     assert len(started) < 20
-    assert threading.active_count() == threads
 
 
 def test_tasks_are_done_in_order_when_the_system_refuses_threads(monkeypatch):
@@ -167,7 +168,13 @@ def test_tasks_are_done_in_order_when_the_system_refuses_threads(monkeypatch):
 
     assert list(in_order(str, range(100), 3)) == list(map(str, range(100)))
     monkeypatch.setattr(threading.Thread, "start", refuse)
+    pool._pool.cache_clear()
     assert list(in_order(str, range(100), 3)) == list(map(str, range(100)))
+
+
+def test_a_task_may_share_out_tasks_of_its_own():
+    sums = in_order(lambda k: sum(in_order(abs, range(k), 2)), range(30), 2)
+    assert list(sums) == [k * (k - 1) // 2 for k in range(30)]
 
 
 def test_thread_limit_from_the_environment(monkeypatch):

@@ -2,10 +2,9 @@
 
 import os
 import threading
-from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 from itertools import chain, islice
 from typing import Any, TypeVar
 
@@ -13,8 +12,6 @@ from bhep._statistic.backends import costs
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
-
-_TASKS_AHEAD = 4  # For each thread, so that one long task does not leave the others idle.
 
 # Takes the amount of work just finished.
 Advance = Callable[[float], None]
@@ -58,7 +55,7 @@ def _capped(cores: int) -> int:
 def in_order(
     function: Callable[[_Task], _Result], tasks: Iterable[_Task], workers: int | None
 ) -> Generator[_Result, None, None]:
-    """Like `map`, on up to `workers` threads that end with the iteration. None means all cores.
+    """Like `map`, on up to `workers` threads, where None means all cores.
 
     Few tasks are under way at a time, so memory stays bounded and Ctrl-C waits for those only.
     """
@@ -69,29 +66,12 @@ def in_order(
         return
     threads = workers or available_cores()
     with one_blas_thread():
-        run = map if threads == 1 else partial(_on_pool, threads)
-        yield from run(function, chain(first, remaining))
+        if threads == 1:
+            yield from map(function, chain(first, remaining))
+        else:
+            from bhep._statistic.backends.pool import pooled  # A small test need not load it.
 
-
-def _on_pool(
-    threads: int, function: Callable[[_Task], _Result], tasks: Iterable[_Task]
-) -> Iterator[_Result]:
-    from concurrent.futures import ThreadPoolExecutor
-
-    pool = ThreadPoolExecutor(threads)
-    results: deque[Callable[[], _Result]] = deque()
-    try:
-        for task in tasks:
-            try:
-                results.append(pool.submit(function, task).result)
-            except RuntimeError:  # The system refuses a thread, or Python is shutting down.
-                results.append(partial(function, task))
-            if len(results) > _TASKS_AHEAD * threads:
-                yield results.popleft()()
-        while results:
-            yield results.popleft()()
-    finally:
-        pool.shutdown(cancel_futures=True)
+            yield from pooled(function, chain(first, remaining), threads)
 
 
 class _BlasLimit:

@@ -35,8 +35,8 @@ def exponential_sums(
     for band in range(start // PACK * size, -(-stop // PACK) * size, size):
         for group in range(0, band + size, size):
             square = lost  # Kahan's summation.
-            for j in range(0, PACK, 4):
-                for part in range(0, PACK, STRIP):
+            for part in range(0, PACK, STRIP):
+                for j in range(0, PACK, 4):
                     rows, others = band + j, group + part
                     v, (u0, u1, u2, u3) = load_strip(y, others + last), four_rows(y, rows + last, 1)
                     s0, s1, s2, s3 = u0 + v, u1 + v, u2 + v, u3 + v

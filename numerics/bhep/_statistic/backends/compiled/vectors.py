@@ -178,14 +178,25 @@ pack_total = _totals(16, 8, 4, 2, 1)  # In each place, the sum over all.
 
 @_intrinsic
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule, for a tuple of coefficients with the lowest first."""
+    """Horner's rule, for a tuple of coefficients with the lowest first.
+
+    A short vector would leave the processor waiting for each step. So its even and odd powers form
+    two chains of steps, which run side by side.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def horner(lowest_first: list[Any], at: Any) -> Any:
+            *lower, result = lowest_first
+            for coefficient in reversed(lower):
+                result = _call(builder, "llvm.fmuladd", result, at, coefficient)
+            return result
+
         scalars = [builder.extract_value(values[1], k) for k in range(len(coefficients))]
-        *lower, result = _operands(context, builder, x(*coefficients), scalars, x)
-        for coefficient in reversed(lower):
-            result = _call(builder, "llvm.fmuladd", result, values[0], coefficient)
-        return result
+        terms = _operands(context, builder, x(*coefficients), scalars, x)
+        if x.count < PACK:
+            square = builder.fmul(values[0], values[0])
+            terms = [terms[0], horner(terms[1::2], square), horner(terms[2::2], square)]
+        return horner(terms, values[0])
 
     return x(x, coefficients), generate
 
