@@ -9,7 +9,7 @@ from bhep._definitions.base import Statistic
 from bhep._definitions.bhep import BHEP
 from bhep._definitions.catalogue import chosen_statistic
 from bhep._statistic.backends import costs
-from bhep._statistic.backends.threads import available_cores, silent
+from bhep._statistic.backends.threads import silent, thread_count
 from bhep._statistic.hypothesis import ESTIMATED, Hypothesis, hypothesis_of
 from bhep._statistic.residuals import MAX_DIMENSION
 from bhep._util.defaults import DEFAULT_RESAMPLES
@@ -152,7 +152,7 @@ def simulate_values(
         count * seconds, f"simulating {count:,} samples of {n:,} x {d:,} values"
     )
     total, excess = np.empty((count, len(parameters))), np.empty((count, len(parameters)))
-    threads = min(workers or available_cores(), 4 * available_cores())
+    threads = thread_count(workers, count * seconds)
     shown = workers != 1 if show_progress is None else show_progress
     shown &= count * seconds > costs.BRIEF_SECONDS
     done = 0

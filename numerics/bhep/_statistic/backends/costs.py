@@ -14,7 +14,7 @@ MAX_SECONDS = 1e6
 
 # Work estimated at less shows no progress, even if compiling makes it take a while.
 BRIEF_SECONDS = 0.2
-# Starting a thread takes about this long.
+# A thread must get this much work to repay waking it.
 THREAD_SECONDS = 2.5e-4
 # Shorter products leave the settings of BLAS alone: changing them would be a tenth of the work.
 BLAS_LIMIT_SECONDS = 1e-5

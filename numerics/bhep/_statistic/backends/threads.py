@@ -13,6 +13,8 @@ from bhep._statistic.backends import costs
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
+_MAX_THREADS_PER_CORE = 4  # More would only use up memory.
+
 # Takes the amount of work just finished.
 Advance = Callable[[float], None]
 
@@ -35,14 +37,17 @@ def available_cores() -> int:
 
 def thread_count(workers: int | None, seconds: float) -> int:
     """How many threads, up to `workers`, are worth starting for work of this many seconds."""
-    worthwhile = max(1, int(seconds / costs.THREAD_SECONDS))
-    if workers or worthwhile == 1:
-        return min(workers or 1, worthwhile)
-    if seconds > costs.BRIEF_SECONDS:
-        return min(available_cores(), worthwhile)
-    # Importing joblib would take longer than a quota can delay such brief work.
-    affinity = getattr(os, "sched_getaffinity", None)
-    return min(_capped(len(affinity(0)) if affinity else os.cpu_count() or 1), worthwhile)
+    if (worthwhile := int(seconds / costs.THREAD_SECONDS)) < 2:
+        return 1
+    cores = os.cpu_count() or 1
+    if workers:
+        allowed = min(workers, _MAX_THREADS_PER_CORE * cores)
+    elif seconds > costs.BRIEF_SECONDS:
+        allowed = available_cores()
+    else:  # Importing joblib would take longer than a quota can delay such brief work.
+        affinity = getattr(os, "sched_getaffinity", None)
+        allowed = _capped(len(affinity(0)) if affinity else cores)
+    return min(allowed, worthwhile)
 
 
 def _capped(cores: int) -> int:
