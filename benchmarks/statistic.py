@@ -64,7 +64,7 @@ def study() -> Iterator[Figure]:
 
     design = Design()
     pairs = sum(design.replications_at(n) * math.comb(n, 2) for n in design.sizes)
-    exponentials = pairs * len(design.dimensions) * len(design.betas)
+    exponentials = pairs * len(design.dimensions) * len(design.parameters)
     bhep.simulate(20, 2, 1.0, n_resamples=8, rng=0)  # Fills the compiler's cache.
     before = _exp_seconds()
     taken = seconds(lambda: run_study(design, RunOptions()))

@@ -14,12 +14,12 @@ import bhep
 from bhep._inference.null_model import null_model
 from bhep_reproduce.paper.design import PAPER
 
-_CELLS = list(product(PAPER.sizes, PAPER.dimensions, PAPER.betas))
+_CELLS = list(product(PAPER.sizes, PAPER.dimensions, PAPER.parameters))
 
 
 def finite() -> Iterator[Figure]:
     """The worst cell of the paper's grid, of those where "auto" needs no simulation."""
-    million = product([10**6], PAPER.dimensions, PAPER.betas)
+    million = product([10**6], PAPER.dimensions, PAPER.parameters)
     slowest = max(seconds(partial(bhep.finite_moments, *cell)) for cell in [*_CELLS, *million])
     yield Figure("`finite_moments`, on the grid and at n = 1e6", slowest, " s", at_most=1)
 

@@ -11,16 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from bhep import __version__
-from bhep._internal.null_hypothesis import sample_size
+from bhep._internal.null_hypothesis import BHEP, TESTS, Statistic, sample_size, statistic_named
 from bhep_reproduce.paper.design import (
     BETA_RANGE,
     DEFAULT_SEED,
     MAX_DIMENSION,
-    PAPER,
     PARTS,
     QUICK_REPLICATIONS,
     SIMULATED_PARTS,
+    TABLE_PARTS,
     Design,
+    standard_design,
 )
 from bhep_support.checks import one_of, positive_number, whole_number
 from bhep_support.command import run_command
@@ -34,6 +35,8 @@ _STUDIES = {
     "corrected": "the level of the kept one",
     "power": "the power and level of check_normality",
 }
+# Those that exist for the other statistics too, with their module.
+_STUDIES_OF_OTHER_STATISTICS = {"calibration": "other_statistics"}
 _MAX_VALUES = 30
 _MAX_ROWS = 100_000
 _MAX_REPLICATIONS = 100_000_000
@@ -70,6 +73,14 @@ def _parser() -> argparse.ArgumentParser:
         "or studies that are not part of the paper: "
         + ", ".join(f"{name} ({subject})" for name, subject in _STUDIES.items()),
     )
+    add(
+        "--test",
+        choices=TESTS,
+        default=BHEP.name,
+        metavar="NAME",
+        help=f"the statistic, one of {', '.join(TESTS)}; the tables of any but the first go to a "
+        "folder NAME in the output folder",
+    )
     size = parser.add_mutually_exclusive_group().add_argument
     size("--quick", action="store_true", help=f"only {QUICK_REPLICATIONS:,} replications")
     size("--replications", type=int, metavar="B", help="default: 50,000, or 20,000 for n over 200")
@@ -77,6 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--n", **_list_of(int), help="other sample sizes")
     add("--d", **_list_of(int), help="other dimensions")
     add("--beta", **_list_of(float), help="other smoothing parameters")
+    add("-a", **_list_of(float), help="the same for a statistic other than BHEP")
     add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="simulate on this Dask cluster instead")
     add(
@@ -105,16 +117,24 @@ def _list_of(convert: Callable[[str], object]) -> dict[str, Any]:
 
 
 def _run(arguments: argparse.Namespace) -> bool:
-    chosen = arguments.only or PARTS
+    test = statistic_named(arguments.test)
+    chosen = arguments.only or (PARTS if test is BHEP else TABLE_PARTS)
+    for name in chosen:
+        if test is not BHEP and name not in (*TABLE_PARTS, *_STUDIES_OF_OTHER_STATISTICS):
+            raise ValueError(f"--only {name} exists for BHEP alone, not for {test.name}")
     parts = [part for part in PARTS if part in chosen]
-    design = _design(arguments, simulated=any(part in SIMULATED_PARTS for part in parts))
+    design = _design(arguments, test, simulated=any(part in SIMULATED_PARTS for part in parts))
     studies = [study for study in _STUDIES if study in chosen]
-    if studies and not design.has_paper_grids:
-        raise ValueError(f"{studies[0]} has its own cells: --n, --d and --beta do not apply to it")
+    if studies and not design.has_standard_grids:
+        raise ValueError(
+            f"{studies[0]} has its own cells: --n, --d and {_flag(test)} do not apply to it"
+        )
     if arguments.published_power and "power" not in studies:
         raise ValueError("--published-power needs --only power")
     workers = None if arguments.workers is None else whole_number("--workers", arguments.workers)
     out = _usable(_default_out(design, arguments.quick) if arguments.out is None else arguments.out)
+    if test is not BHEP:
+        out = _usable(str(out / test.name))
 
     # Imported late, so that --help and refusals answer at once.
     from bhep_reproduce.jobs.settings import Settings
@@ -127,7 +147,9 @@ def _run(arguments: argparse.Namespace) -> bool:
         from bhep_reproduce.output.report import summary
 
         judgements = reproduce(design, parts, out, options)
-        print(summary(design, parts, judgements), f"Written to {out}", sep="\n")
+        note = f"The paper prints nothing about {test.name}, so there is nothing to compare."
+        print(summary(design, parts, judgements) if test is BHEP else note)
+        print(f"Written to {out}")
         passed = not any(judgement.failed for judgement in judgements)
     settings = Settings(
         out,
@@ -136,37 +158,52 @@ def _run(arguments: argparse.Namespace) -> bool:
         arguments.replications,
         options,
         arguments.published_power,
+        test,
     )
     for study in studies:
-        passed &= import_module(f"bhep_reproduce.jobs.{study}").run(settings)
+        module = study if test is BHEP else _STUDIES_OF_OTHER_STATISTICS[study]
+        passed &= import_module(f"bhep_reproduce.jobs.{module}").run(settings)
     return passed
 
 
-def _design(arguments: argparse.Namespace, simulated: bool) -> Design:
+def _design(arguments: argparse.Namespace, test: Statistic, simulated: bool) -> Design:
     replications = QUICK_REPLICATIONS if arguments.quick else arguments.replications
     if replications is not None:
         whole_number("--replications", replications, maximum=_MAX_REPLICATIONS)
+    standard = standard_design(test)
+    sizes = {whole_number("--n", n, 3, _MAX_ROWS) for n in arguments.n or standard.sizes}
+    dimensions = {
+        whole_number("--d", d, maximum=MAX_DIMENSION) for d in arguments.d or standard.dimensions
+    }
     design = Design(
-        sizes=tuple(
-            sorted({whole_number("--n", n, 3, _MAX_ROWS) for n in arguments.n or PAPER.sizes})
-        ),
-        dimensions=tuple(
-            sorted(
-                {
-                    whole_number("--d", d, maximum=MAX_DIMENSION)
-                    for d in arguments.d or PAPER.dimensions
-                }
-            )
-        ),
-        betas=tuple(sorted(set(map(_beta, arguments.beta or PAPER.betas)))),
+        sizes=tuple(sorted(sizes)),
+        dimensions=tuple(sorted(dimensions)),
+        parameters=tuple(sorted(_parameters(arguments, test))) or standard.parameters,
         replications=replications,
         seed=whole_number("--seed", arguments.seed, minimum=0, maximum=2**128 - 1),
+        test=test,
     )
-    if max(map(len, (design.sizes, design.dimensions, design.betas))) > _MAX_VALUES:
-        raise ValueError(f"--n, --d and --beta take at most {_MAX_VALUES} values each")
+    if max(map(len, (design.sizes, design.dimensions, design.parameters))) > _MAX_VALUES:
+        raise ValueError(f"--n, --d and {_flag(test)} take at most {_MAX_VALUES} values each")
     if simulated:
         sample_size(design.sizes[0], design.dimensions[-1])
     return design
+
+
+def _flag(test: Statistic) -> str:
+    return "--beta" if test is BHEP else "-a"
+
+
+def _parameters(arguments: argparse.Namespace, test: Statistic) -> set[float]:
+    """The values of beta or a that were given, if any."""
+    if arguments.a if test is BHEP else arguments.beta:
+        wrong = "-a" if test is BHEP else "--beta"
+        raise ValueError(
+            f"{test.name} takes {_flag(test)}, not {wrong}; --test names the statistic"
+        )
+    if test is BHEP:
+        return set(map(_beta, arguments.beta or ()))
+    return {test.resolved(a, None, 1) for a in arguments.a or ()}
 
 
 def _beta(value: float) -> float:
@@ -177,16 +214,18 @@ def _beta(value: float) -> float:
 
 
 def _default_out(design: Design, quick: bool) -> str:
-    """Only the paper's design goes to paper_tables itself; any other gets a folder inside it."""
+    """Only a standard design goes to paper_tables itself; any other gets a folder inside it."""
     here = Path.cwd()
     checkouts = (
         p for p in (here, *here.parents) if (p / "reproduce/bhep_reproduce/_cli.py").is_file()
     )
     folder = Path(os.path.relpath(next(checkouts, here) / "paper_tables"))
-    if quick and replace(design, replications=None) == PAPER:
+    if quick and replace(design, replications=None).is_standard:
         folder /= "quick"
-    elif design != PAPER:
-        folder /= f"custom-{hashlib.sha256(repr((design, quick)).encode()).hexdigest()[:8]}"
+    elif not design.is_standard:
+        # The folder keeps the name that earlier releases gave it, since it holds the checkpoints.
+        described = repr((design, quick)).replace("parameters=", "betas=")
+        folder /= f"custom-{hashlib.sha256(described.encode()).hexdigest()[:8]}"
     return str(folder)
 
 

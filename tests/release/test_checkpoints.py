@@ -82,7 +82,8 @@ def test_checkpoints_of_edited_code_that_gave_other_numbers_are_not_used(tmp_pat
 
 
 @pytest.mark.parametrize(
-    "change", [{"seed": 1}, {"replications": 1000}, {"betas": (0.1, 0.5)}, {"dimensions": (3,)}]
+    "change",
+    [{"seed": 1}, {"replications": 1000}, {"parameters": (0.1, 0.5)}, {"dimensions": (3,)}],
 )
 def test_they_are_not_used_for_another_study(change, tmp_path):
     design = replace(Design((20,), (2,), (0.1, 1.0), 10_000), **change)

@@ -8,4 +8,6 @@ from bhep._distributions.base import log_tail as log_tail
 from bhep._distributions.base import upper_quantile as upper_quantile
 from bhep._distributions.johnson import johnson_distribution as johnson_distribution
 from bhep._distributions.pearson import pearson_distribution as pearson_distribution
+from bhep._inference.distributions import Setting as Setting
+from bhep._inference.distributions import distribution_of as distribution_of
 from bhep._statistic.statistic_formulas import eigenvalue_ratio as eigenvalue_ratio

@@ -64,7 +64,7 @@ FROM_MOMENTS: dict[str, Callable[[Parameters], Value]] = {
 FROM_DESIGN: dict[str, Callable[[Parameters], Value]] = {
     "levels": lambda _: frozenset(TAIL_LEVELS),
     "dimensions": lambda _: frozenset(map(float, PAPER.dimensions)),
-    "betas": lambda _: frozenset(PAPER.betas),
+    "betas": lambda _: frozenset(PAPER.parameters),
     "sizes": lambda _: frozenset(map(float, PAPER.sizes)),
     "combinations": lambda _: len(PAPER.grid),
     "block_size": lambda _: BLOCK_SIZE,

@@ -124,7 +124,7 @@ def _in_band(item: Item, study: Study) -> Evidence:
     sides, count = _sides(item.at, study), whole("a count", item.text, minimum=0)
     outside = len(sides) - count
     # Cells of one dimension share their samples; those of different dimensions are independent.
-    groups = [[sides[d, beta].outside for beta in PAPER.betas] for d in PAPER.dimensions]
+    groups = [[sides[d, beta].outside for beta in PAPER.parameters] for d in PAPER.dimensions]
     # Our own noise makes every cell look likelier to be outside. That is cautious when asking
     # whether so many can be outside, but not for the converse, which takes Bonferroni's bound.
     pvalue = two_sample.two_sided(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from bhep._internal.null_hypothesis import BHEP, Statistic
 from bhep_reproduce.output.files import OutputFolder
 from bhep_reproduce.paper.design import QUICK_REPLICATIONS
 from bhep_reproduce.runner import RunOptions
@@ -18,6 +19,7 @@ class Settings:
     replications: int | None
     options: RunOptions
     published_power: Path | None = None
+    test: Statistic = BHEP
 
     @property
     def count(self) -> int | None:

@@ -40,13 +40,14 @@ def tail_error_data(design: Design) -> dict[str, dict[str, list[float]]]:
     """Signed errors by case, method and level; of a long grid, evenly spaced cases."""
     cases = design.cases[:: math.ceil(len(design.cases) / _MAX_PANELS)]
     return {
-        f"d = {d}, β = {plain(beta)}": {
+        f"d = {d}, {design.symbol} = {plain(parameter)}": {
             METHOD_NAMES[method]: [
-                _rounded(limit.tail_error(d, beta, alpha, method)) for alpha in TAIL_LEVELS
+                _rounded(limit.tail_error(d, parameter, alpha, method, test=design.test))
+                for alpha in TAIL_LEVELS
             ]
             for method in METHODS
         }
-        for d, beta in cases
+        for d, parameter in cases
     }
 
 
@@ -84,12 +85,13 @@ def draw_tail_errors(figure: "Figure", data: dict[str, dict[str, list[float]]]) 
 
 
 def grid_data(design: Design) -> dict[str, Any]:
-    """The table's entries, by dimension and beta."""
-    rows = [[(d, beta) for beta in design.betas] for d in design.dimensions]
+    """The table's entries, by dimension and parameter."""
+    rows = [[(d, parameter) for parameter in design.parameters] for d in design.dimensions]
     return {
         "dimensions": list(map(str, design.dimensions)),
-        "betas": list(map(plain, design.betas)),
-        "labels": [[full_grid_best.cell(*case) for case in row] for row in rows],
+        "symbol": design.symbol,
+        "parameters": list(map(plain, design.parameters)),
+        "labels": [[full_grid_best.cell(design, *case) for case in row] for row in rows],
     }
 
 
@@ -97,17 +99,23 @@ def draw_grid(figure: "Figure", data: dict[str, Any]) -> None:
     """Each cell in the colour of its winner."""
     from matplotlib.patches import Patch, Rectangle
 
-    betas, dimensions = data["betas"], data["dimensions"]
-    figure.set_size_inches(max(0.95 * len(betas) + 1, 7), max(0.55 * len(dimensions) + 1.6, 3))
-    axes = figure.add_subplot(xlim=(-0.5, len(betas) - 0.5), ylim=(len(dimensions) - 0.5, -0.5))
+    parameters, dimensions = data["parameters"], data["dimensions"]
+    figure.set_size_inches(max(0.95 * len(parameters) + 1, 7), max(0.55 * len(dimensions) + 1.6, 3))
+    axes = figure.add_subplot(
+        xlim=(-0.5, len(parameters) - 0.5), ylim=(len(dimensions) - 0.5, -0.5)
+    )
     for row, labels in enumerate(data["labels"]):
         for column, label in enumerate(labels):
             _, colour, ink = _WINNERS[label[0]]
             axes.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fc=colour, ec="white"))
             axes.text(column, row, label, ha="center", va="center", color=ink)
-    axes.set_xticks(range(len(betas)), betas)
+    axes.set_xticks(range(len(parameters)), parameters)
     axes.set_yticks(range(len(dimensions)), dimensions)
-    axes.set(xlabel="β", ylabel="d", title="The better fit (and its worst relative error, in %)")
+    axes.set(
+        xlabel=data["symbol"],
+        ylabel="d",
+        title="The better fit (and its worst relative error, in %)",
+    )
     letters = [label[0] for labels in data["labels"] for label in labels]
     legend = [
         Patch(fc=colour, ec="black", label=f"{name} in {letters.count(letter)}")
@@ -118,18 +126,21 @@ def draw_grid(figure: "Figure", data: dict[str, Any]) -> None:
 
 
 def level_data(study: Study) -> dict[str, Any]:
-    """Pearson rejection rates and their standard errors, by level, dimension, beta and n."""
+    """Pearson rejection rates and their standard errors, by level, dimension, parameter and n."""
     design = study.design
 
-    def curve(alpha: float, d: int, beta: float) -> list[list[float]]:
-        rates = [study.rate(SimulatedTest(n, d, beta, alpha, "pearson")) for n in design.sizes]
+    def curve(alpha: float, d: int, parameter: float) -> list[list[float]]:
+        rates = [study.rate(SimulatedTest(n, d, parameter, alpha, "pearson")) for n in design.sizes]
         return [[rate.value for rate in rates], [rate.standard_error for rate in rates]]
+
+    def label(parameter: float) -> str:
+        return f"{design.symbol} = {plain(parameter)}"
 
     return {
         "note": design.simulation_note,
         "sizes": design.sizes,
         "panels": [
-            [alpha, d, {plain(beta): curve(alpha, d, beta) for beta in design.betas}]
+            [alpha, d, {label(each): curve(alpha, d, each) for each in design.parameters}]
             for alpha in STUDY_LEVELS
             for d in design.dimensions
         ],
@@ -137,7 +148,7 @@ def level_data(study: Study) -> dict[str, Any]:
 
 
 def draw_levels(figure: "Figure", data: dict[str, Any]) -> None:
-    """Levels down, dimensions across, one curve for each beta."""
+    """Levels down, dimensions across, one curve for each parameter."""
     from matplotlib import colormaps
 
     columns = len(data["panels"]) // len(STUDY_LEVELS)
@@ -145,13 +156,13 @@ def draw_levels(figure: "Figure", data: dict[str, Any]) -> None:
     grid = figure.subplots(len(STUDY_LEVELS), columns, sharey="row", squeeze=False)
     for axes, (alpha, d, curves) in zip(grid.flat, data["panels"], strict=True):
         axes.axhline(alpha, color="black", linestyle="--", linewidth=1)
-        for position, (beta, (rates, errors)) in enumerate(curves.items()):
+        for position, (label, (rates, errors)) in enumerate(curves.items()):
             style = {
                 "color": colormaps["viridis"](0.9 * position / max(len(curves) - 1, 1)),
                 "marker": "os^vDPX"[position % 7],
             }
             bars = [2 * error for error in errors]
-            axes.errorbar(data["sizes"], rates, bars, ms=4, label=f"β = {beta}", **style)
+            axes.errorbar(data["sizes"], rates, bars, ms=4, label=label, **style)
         axes.set(xscale="log", title=f"d = {d}, α = {alpha}", xlabel="n")
         axes.set_xticks(data["sizes"], map(str, data["sizes"]))
         axes.set_xticks([], minor=True)

@@ -45,7 +45,7 @@ _FILES = """\
 | [claims.csv](claims.csv) | the verdicts on the running text |
 """
 
-_PLOTS = {
+PLOTS = {
     "tail_errors": "The signed error in the level, by level",
     "full_grid_best": "The better fit on the grid",
     "finite_005": "The simulated level, by sample size",
@@ -104,8 +104,8 @@ def _marked(name: str, table: ResultTable, judgements: Sequence[Judgement]) -> s
         notes.append(f"† At {_keys(j)} the paper prints {j.printed}: [{j.verdict}](#differences).")
     if any(is_simulated(j.item) for j in judgements):
         notes.append("Two simulations never give the same digits: † needs more than their errors.")
-    if name in _PLOTS:
-        notes.append(f"![{_PLOTS[name]}]({name}.png)")
+    if name in PLOTS:
+        notes.append(f"![{PLOTS[name]}]({name}.png)")
     links = ", ".join(f"[{kind}]({name}.{kind})" for kind in ("csv", "tex", "md"))
     blocks = [
         f"## Table {list(TABLES).index(name) + 1}: {name}\n",
@@ -142,7 +142,7 @@ def _scope(design: Design) -> str:
         return "The paper's design, at full size."
     if design.is_quick:
         return "QUICK RUN with few replications: not the full results."
-    if design.has_paper_grids:
+    if design.has_standard_grids:
         return "CUSTOM RUN with another seed or other replications: not the full results."
     return "CUSTOM RUN on other grids: only what they share with the paper is compared."
 

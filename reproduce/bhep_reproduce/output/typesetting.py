@@ -86,7 +86,7 @@ def _latex_spanner(table: ResultTable) -> list[str]:
     symbol, keys = table.spanner
     width = len(table.header)
     return [
-        rf"{'& ' * keys}\multicolumn{{{width - keys}}}{{c}}{{{_latex_text(symbol)}}}\\",
+        rf"{'& ' * keys}\multicolumn{{{width - keys}}}{{c}}{{{_latex_cell(symbol)}}}\\",
         rf"\cmidrule(lr){{{keys + 1}-{width}}}",
     ]
 
@@ -98,7 +98,8 @@ def _latex_row(cells: Sequence[str]) -> str:
 def _latex_cell(text: str) -> str:
     if match := re.fullmatch(r"(-?[\d.]+)e(-?\d+)", text):
         return rf"${match[1]}\times10^{{{match[2]}}}$"
-    return f"${text}$" if re.fullmatch(r"[JP=]\(.*\)|-[\d.]+", text) else _latex_text(text)
+    # The letter a is a symbol only by itself. In running text it is the article.
+    return f"${text}$" if re.fullmatch(r"[JP=]\(.*\)|-[\d.]+|a", text) else _latex_text(text)
 
 
 def _latex_text(text: str) -> str:

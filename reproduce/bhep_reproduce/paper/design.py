@@ -1,21 +1,25 @@
 """The design of the studies: the paper's grids by default, or a user's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import TypeAlias
 
+from bhep._internal.null_hypothesis import BHEP, Statistic
+
+# A dimension, and a value of the statistic's parameter: beta or a.
 Case: TypeAlias = tuple[int, float]
 
-SIMULATED_PARTS = ("finite_005", "claims")
-PARTS = (
+TABLE_PARTS = (
     "moments",
     "johnson_parameters",
     "pearson_parameters",
     "tail_errors",
     "max_tail_errors",
     "full_grid_best",
-    *SIMULATED_PARTS,
+    "finite_005",
 )
+PARTS = (*TABLE_PARTS, "claims")
+SIMULATED_PARTS = ("finite_005", "claims")
 
 METHODS = ("johnson", "pearson", "lognormal2", "lognormal3")
 FOUR_MOMENT_METHODS = METHODS[:2]
@@ -36,16 +40,35 @@ QUICK_REPLICATIONS = 1000
 _REPRESENTATIVE_CASES = ((1, 1.0), (2, 0.5), (2, 1.0), (3, 1.0), (5, 1.0), (10, 3.0))
 _PILOT_CASE = (2, 1.0)
 
+# The other statistics' grids of a. Those of the moment generating function need a > 2 for a limit.
+_A_VALUES = (0.25, 0.5, 1.0, 2.0, 5.0)
+_A_VALUES_BY_NAME = dict.fromkeys(("hjg", "hv"), (2.5, 3.0, 5.0, 10.0, 20.0))
+
 
 @dataclass(frozen=True)
 class Design:
-    """Grids, replications and seed. `replications=None` means the paper's counts."""
+    """A statistic, with grids, replications and seed.
+
+    `parameters` are values of beta for BHEP, and otherwise of a. `replications=None` means the
+    paper's counts.
+    """
 
     sizes: tuple[int, ...] = (20, 50, 100, 200, 500)
     dimensions: tuple[int, ...] = (1, 2, 3, 5, 10)
-    betas: tuple[float, ...] = (0.1, 0.25, 0.5, 1.0, 2.0, 3.0, 5.0)
+    parameters: tuple[float, ...] = (0.1, 0.25, 0.5, 1.0, 2.0, 3.0, 5.0)
     replications: int | None = None
     seed: int = DEFAULT_SEED
+    test: Statistic = field(default=BHEP, repr=False)
+
+    @property
+    def symbol(self) -> str:
+        """The parameter as tables and plots show it."""
+        return "β" if self.test is BHEP else self.test.parameter
+
+    @property
+    def simulated_methods(self) -> tuple[str, ...]:
+        """The paper's two, and for another statistic its limit distribution itself as well."""
+        return FOUR_MOMENT_METHODS if self.test is BHEP else (*FOUR_MOMENT_METHODS, "spectral")
 
     def replications_at(self, n: int) -> int:
         """The number of samples of size n, for each dimension."""
@@ -53,23 +76,36 @@ class Design:
 
     @property
     def grid(self) -> tuple[Case, ...]:
-        """Every pair (d, beta)."""
-        return tuple(product(self.dimensions, self.betas))
+        """Every pair of a dimension and a parameter."""
+        return tuple(product(self.dimensions, self.parameters))
 
     @property
     def cases(self) -> tuple[Case, ...]:
-        """The rows of the short tables: the paper's six, or all pairs of another grid."""
-        return _REPRESENTATIVE_CASES if self.grid == PAPER.grid else self.grid
+        """The rows of the short tables: a selection from the standard grid, or all of another."""
+        if self.grid != standard_design(self.test).grid:
+            return self.grid
+        if self.test is BHEP:
+            return _REPRESENTATIVE_CASES
+        ((pilot_d, pilot_a),) = self.pilot_cases
+        return tuple((d, a) for d, a in self.grid if d == pilot_d or a == pilot_a)
 
     @property
     def pilot_cases(self) -> tuple[Case, ...]:
         """The pairs whose errors are tabulated level by level."""
-        return (_PILOT_CASE,) if self.grid == PAPER.grid else self.grid
+        if self.grid != standard_design(self.test).grid:
+            return self.grid
+        d, beta = _PILOT_CASE
+        return ((d, self.test.default_parameter or beta),)
 
     @property
-    def has_paper_grids(self) -> bool:
-        """Whether only the seed and the replications can differ from the paper's design."""
-        return replace(self, replications=None, seed=DEFAULT_SEED) == PAPER
+    def has_standard_grids(self) -> bool:
+        """Whether only the seed and the replications can differ from the standard design."""
+        return replace(self, replications=None, seed=DEFAULT_SEED).is_standard
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether this is the design of the committed tables, which for BHEP is the paper's."""
+        return self == standard_design(self.test)
 
     @property
     def is_quick(self) -> bool:
@@ -79,10 +115,17 @@ class Design:
     @property
     def simulation_note(self) -> str:
         """What a reader of simulated figures must know about the run."""
-        kind = "" if self == PAPER else "Quick run: " if self.is_quick else "Custom run: "
+        kind = "" if self.is_standard else "Quick run: " if self.is_quick else "Custom run: "
         count = f"{self.replications:,}" if self.replications else "50,000"
         large = "" if self.replications else " (20,000 for n over 200)"
         return f"{kind}{count} replications{large}, seed {self.seed}."
 
 
 PAPER = Design()
+
+
+def standard_design(test: Statistic) -> Design:
+    """The paper's design, for another statistic with a grid of a in place of beta."""
+    if test is BHEP:
+        return PAPER
+    return replace(PAPER, parameters=_A_VALUES_BY_NAME.get(test.name, _A_VALUES), test=test)

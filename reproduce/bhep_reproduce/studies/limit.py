@@ -5,19 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
-from bhep import ConvergenceError, Distribution, cumulant, null_distribution
+from bhep import ChiSquareSum, ConvergenceError, Distribution, cumulant
 from bhep._internal.limit import (
+    Setting,
+    distribution_of,
     johnson_distribution,
-    limit_moments,
     log_tail,
     pearson_distribution,
-    spectral_distribution,
     truncated_distribution,
     truncated_spectrum,
     upper_quantile,
 )
+from bhep._internal.null_hypothesis import BHEP, ESTIMATED, Statistic
 from bhep._internal.types import StatisticValue, origin_for
 from bhep_reproduce.paper.design import (
     BLOCK_SIZE,
@@ -27,8 +28,9 @@ from bhep_reproduce.paper.design import (
     TAIL_LEVELS,
     Case,
 )
+from bhep_reproduce.studies.rejections import origin_of
 
-# The limit distribution from the complete spectrum, or from the spectrum cut off as in the paper.
+# The limit distribution from the complete spectrum, or from BHEP's as the paper cuts it off.
 Reference: TypeAlias = Literal["complete", "truncated"]
 
 # Rounding can move a relative error in a tail probability by less than this.
@@ -48,10 +50,15 @@ _PARAMETERS = {
 FITTED = ("skewness", "kurtosis", "johnson_type", "pearson_type", *_PARAMETERS)
 
 
+def approximation(d: int, parameter: float, method: str, test: Statistic = BHEP) -> Distribution:
+    """The limit distribution as this method has it, with the mean and covariance estimated."""
+    return distribution_of(method, Setting(None, d, parameter, ESTIMATED, test))
+
+
 @lru_cache(maxsize=1024)
-def fitted(d: int, beta: float) -> dict[str, float | str]:
+def fitted(d: int, parameter: float, test: Statistic = BHEP) -> dict[str, float | str]:
     """The values named in `FITTED`; an empty text for a parameter that a family does not have."""
-    moments = limit_moments(d, beta)
+    moments = test.limit_moments(d, parameter, ESTIMATED)
     fits = {"johnson": johnson_distribution(moments), "pearson": pearson_distribution(moments)}
     values: dict[str, float | str] = {
         "skewness": moments.skewness,
@@ -66,16 +73,24 @@ def fitted(d: int, beta: float) -> dict[str, float | str]:
 
 @lru_cache(maxsize=65536)
 def tail_error(
-    d: int, beta: float, alpha: float, method: str, reference: Reference = "complete"
+    d: int,
+    parameter: float,
+    alpha: float,
+    method: str,
+    reference: Reference = "complete",
+    test: Statistic = BHEP,
 ) -> float:
     """The paper's R_alpha = P(T > q) / alpha - 1, with q the method's critical value."""
-    log_level = log_tail(_reference(d, beta, reference), _critical_value(d, beta, alpha, method))
+    critical = _critical_value(d, parameter, alpha, method, test)
+    log_level = log_tail(_reference(d, parameter, reference, test), critical)
     return math.expm1(log_level - math.log(alpha))
 
 
-def max_tail_error(d: int, beta: float, method: str, reference: Reference = "complete") -> float:
+def max_tail_error(
+    d: int, parameter: float, method: str, reference: Reference = "complete", test: Statistic = BHEP
+) -> float:
     """The paper's E_M: the largest |R_alpha| over its six levels."""
-    return max(abs(tail_error(d, beta, alpha, method, reference)) for alpha in TAIL_LEVELS)
+    return max(abs(tail_error(d, parameter, a, method, reference, test)) for a in TAIL_LEVELS)
 
 
 @dataclass(frozen=True)
@@ -91,24 +106,30 @@ class BestFit:
         return self.method[0].upper() if self.method else "="
 
 
-def best_fit(d: int, beta: float, reference: Reference = "complete") -> BestFit:
+def best_fit(
+    d: int, parameter: float, reference: Reference = "complete", test: Statistic = BHEP
+) -> BestFit:
     """The better of the Johnson and Pearson fits."""
     (error, method), (other, _) = sorted(
-        (max_tail_error(d, beta, method, reference), method) for method in FOUR_MOMENT_METHODS
+        (max_tail_error(d, parameter, method, reference, test), method)
+        for method in FOUR_MOMENT_METHODS
     )
     return BestFit(method if other - error > ERROR_NOISE else None, error)
 
 
-def confirm_by_imhof(d: int, beta: float) -> None:
+def confirm_by_imhof(d: int, parameter: float, test: Statistic = BHEP) -> None:
     """Recompute the tail errors by Imhof's method, as the paper does, and refuse a mismatch."""
     keys = list(product(TAIL_LEVELS, METHODS))
-    origin, reference = limit_moments(d, beta).origin, spectral_distribution(d, beta)
-    points = [_critical_value(d, beta, *key).minus(origin) for key in keys]
+    origin = origin_of(test, d, parameter, ESTIMATED)
+    reference = cast(ChiSquareSum, _reference(d, parameter, "complete", test))
+    points = [_critical_value(d, parameter, *key, test).minus(origin) for key in keys]
     levels, _ = (reference.excess if origin else reference).imhof_sf(points)
     for (alpha, method), level in zip(keys, levels, strict=True):
-        if not abs(level / alpha - 1 - tail_error(d, beta, alpha, method)) <= _IMHOF_TOLERANCE:
+        error = tail_error(d, parameter, alpha, method, test=test)
+        if not abs(level / alpha - 1 - error) <= _IMHOF_TOLERANCE:
             raise ConvergenceError(
-                f"the two methods for the tail probability disagree at d = {d}, beta = {beta:g}"
+                "the two methods for the tail probability disagree at "
+                f"d = {d}, {test.parameter} = {parameter:g}"
             )
 
 
@@ -136,12 +157,16 @@ def discrepancy_records(cases: Iterable[Case]) -> list[dict[str, object]]:
 
 
 @lru_cache(maxsize=256)
-def _reference(d: int, beta: float, reference: Reference) -> Distribution:
+def _reference(
+    d: int, parameter: float, reference: Reference, test: Statistic = BHEP
+) -> Distribution:
     if reference == "complete":
-        return spectral_distribution(d, beta)
-    return truncated_distribution(d, beta, BLOCK_SIZE, MAX_DEGREE)
+        return approximation(d, parameter, "spectral", test)
+    return truncated_distribution(d, parameter, BLOCK_SIZE, MAX_DEGREE)
 
 
 @lru_cache(maxsize=4096)
-def _critical_value(d: int, beta: float, alpha: float, method: str) -> StatisticValue[float]:
-    return upper_quantile(null_distribution(d, beta, method=method), alpha)
+def _critical_value(
+    d: int, parameter: float, alpha: float, method: str, test: Statistic
+) -> StatisticValue[float]:
+    return upper_quantile(approximation(d, parameter, method, test), alpha)

@@ -13,6 +13,7 @@ from bhep._internal.null_hypothesis import (
     Hypothesis,
     Statistic,
     simulate_values,
+    statistic_named,
 )
 from bhep_reproduce.runner import Result, Simulation
 from bhep_reproduce.runner.chunk import Arguments
@@ -62,7 +63,8 @@ def origin_of(test: Statistic, d: int, parameter: float, hypothesis: Hypothesis)
 
 def subject_of(test: Statistic, hypothesis: Hypothesis) -> dict[str, object]:
     """The arguments of `REJECTIONS` for these. Defaults are left out, as in older checkpoints."""
-    return {"known": True} if hypothesis == KNOWN else {}
+    known: dict[str, object] = {"known": True} if hypothesis == KNOWN else {}
+    return known if test is BHEP else known | {"test": test.name}
 
 
 def _count(
@@ -74,15 +76,16 @@ def _count(
     origins: list[float],
     critical: list[list[list[float]]],
     known: bool = False,
+    test: str = BHEP.name,
 ) -> Result:
     """How many of `count` normal samples reach each critical value.
 
     `critical[j]` is a table of critical values of T - origins[j] for betas[j]. Reaching the
     critical value of a continuous distribution is the same as a p-value of at most the level.
+    Checkpoints call the parameters `betas` even where they are values of a.
     """
-    values = simulate_values(
-        n, d, betas, count, seed, workers=1, hypothesis=KNOWN if known else ESTIMATED
-    )
+    hypothesis, statistic = KNOWN if known else ESTIMATED, statistic_named(test)
+    values = simulate_values(n, d, betas, count, seed, 1, hypothesis=hypothesis, test=statistic)
     statistics = np.where(origins, values.excess, values.total)
     if not np.isfinite(statistics).all():
         raise ValueError(f"a simulated statistic is not finite at n = {n}, d = {d}")
@@ -94,7 +97,7 @@ def _look_up(wanted: Arguments, stored: Arguments, counts: Result) -> Result | N
 
     So a checkpoint outlives a change in their last digits, and "auto" taking another method.
     """
-    if any(wanted.get(name) != stored.get(name) for name in ("n", "d", "count", "known")):
+    if any(wanted.get(name) != stored.get(name) for name in ("n", "d", "count", "known", "test")):
         return None
     pairs = list(zip(stored["betas"], stored["origins"], strict=True))
     found = []

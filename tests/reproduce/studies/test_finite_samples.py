@@ -33,12 +33,14 @@ def printed_statistic(x, beta):
 
 
 def test_the_counts_are_those_of_the_papers_recipe():
-    design = Design(sizes=(12, 30), dimensions=(1, 4), betas=(0.5, 2.0), replications=300, seed=5)
+    design = Design(
+        sizes=(12, 30), dimensions=(1, 4), parameters=(0.5, 2.0), replications=300, seed=5
+    )
     study = run_study(design, HERE)
     for n, d in (12, 1), (12, 4), (30, 1), (30, 4):
         seed = np.random.SeedSequence(5, spawn_key=(n, d, 0))
         samples = [null_sample(n, d, seed, index) for index in range(300)]
-        for beta in design.betas:
+        for beta in design.parameters:
             values = [printed_statistic(x, beta) for x in samples]
             for method in "johnson", "pearson":
                 pvalues = bhep.null_distribution(d, beta, method=method).sf(values)
@@ -55,7 +57,7 @@ def test_the_packaged_study_is_the_committed_one_at_full_size():
 
 
 def test_a_slice_of_the_packaged_study_is_what_the_code_gives_today():
-    study = run_study(Design(sizes=(20,), dimensions=(2, 10), betas=(0.1, 1.0, 3.0)), HERE)
+    study = run_study(Design(sizes=(20,), dimensions=(2, 10), parameters=(0.1, 1.0, 3.0)), HERE)
     assert study.rejections.items() <= published_study().rejections.items()
 
 
@@ -85,6 +87,6 @@ def test_chunks_cover_the_replications(n, replications):
 def test_imhofs_method_catches_a_wrong_tail_error(monkeypatch):
     limit.confirm_by_imhof(2, 1.0)
     right = limit.tail_error
-    monkeypatch.setattr(limit, "tail_error", lambda *keys: right(*keys) + 1e-9)
+    monkeypatch.setattr(limit, "tail_error", lambda *a, **k: right(*a, **k) + 1e-9)
     with pytest.raises(bhep.ConvergenceError, match="disagree"):
         limit.confirm_by_imhof(2, 1.0)

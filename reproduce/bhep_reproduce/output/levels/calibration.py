@@ -12,21 +12,23 @@ TITLE = "# The true level of each method"
 _PARTS = (GRID, OFF_GRID, HIGH, KNOWN_PARAMETERS)
 
 
-def records(measurements: Sequence[Measurement]) -> Iterator[dict[str, object]]:
-    """One record for each method in each cell."""
+def records(
+    measurements: Sequence[Measurement], parameter: str = "beta"
+) -> Iterator[dict[str, object]]:
+    """One record for each method in each cell. `parameter` names that column."""
     for m in measurements:
         yield {
             "format_version": FORMAT_VERSION,
             "part": m.part,
             "n": m.n,
             "d": m.d,
-            "beta": m.parameter,
+            parameter: m.parameter,
             "hz": int(m.is_hz),
             "method": m.method,
             "used": m.used,
             "warns": int(m.warns),
             "calibrated": int(is_calibrated(m)),
-            **rate_columns(m, STUDY.levels),
+            **rate_columns(m, tuple(m.rates)),
         }
 
 

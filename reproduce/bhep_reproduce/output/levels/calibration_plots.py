@@ -28,7 +28,7 @@ def grid_data(measurements: Sequence[Measurement]) -> dict[str, Any]:
     rows = list(product(PAPER.dimensions, PAPER.sizes))
     panels = []
     for alpha, method in product(BANDS, _SHOWN):
-        table = [[cells[method, d, n, beta] for beta in PAPER.betas] for d, n in rows]
+        table = [[cells[method, d, n, beta] for beta in PAPER.parameters] for d, n in rows]
         panels.append(
             {
                 "title": f"{method}, α = {alpha:g}",
@@ -52,14 +52,14 @@ def draw_grid(figure: "Figure", data: dict[str, Any]) -> None:
     grid = figure.subplots(len(BANDS), len(_SHOWN), sharey=True)
     for axes, panel in zip(grid.flat, data["panels"], strict=True):
         image = axes.imshow(panel["deviation"], cmap=colours, norm=norm, aspect="auto")
-        for row, column in product(range(len(data["rows"])), range(len(PAPER.betas))):
+        for row, column in product(range(len(data["rows"])), range(len(PAPER.parameters))):
             mark = "*" if panel["simulates"][row][column] else ""
             text = f"{panel['percent'][row][column]:.1f}{mark}"
             colour = "white" if abs(panel["deviation"][row][column]) > _REACH else "black"
             axes.text(column, row, text, ha="center", va="center", fontsize=7, color=colour)
         for row in range(len(PAPER.sizes), len(data["rows"]), len(PAPER.sizes)):
             axes.axhline(row - 0.5, color="black", linewidth=0.6)
-        axes.set_xticks(range(len(PAPER.betas)), map(plain, PAPER.betas))
+        axes.set_xticks(range(len(PAPER.parameters)), map(plain, PAPER.parameters))
         axes.set_yticks(range(len(data["rows"])), data["rows"], fontsize=7)
         axes.set(title=panel["title"], xlabel="β")
     label = "distance from α, in half-widths of the band (calibrated from −1 to 1)"

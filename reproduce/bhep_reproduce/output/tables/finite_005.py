@@ -16,11 +16,11 @@ def table(study: Study) -> ResultTable:
     return ResultTable(
         "The share of normal samples that the 5% test rejects, as Johnson/Pearson. "
         + design.simulation_note,
-        header=["d", "β", *map(str, design.sizes)],
+        header=["d", design.symbol, *map(str, design.sizes)],
         alignment="c" * (2 + len(design.sizes)),
         rows=[
-            [str(d), plain(beta), *(_cell(study, n, d, beta) for n in design.sizes)]
-            for d, beta in design.cases
+            [str(d), plain(parameter), *(_cell(study, n, d, parameter) for n in design.sizes)]
+            for d, parameter in design.cases
         ],
         records=[
             _record(study, n, *case, _LEVEL) for case, n in product(design.cases, design.sizes)
@@ -35,16 +35,17 @@ def grid_records(study: Study) -> list[dict[str, object]]:
     return [_record(study, n, *case, alpha) for case, n, alpha in cells]
 
 
-def _cell(study: Study, n: int, d: int, beta: float) -> str:
+def _cell(study: Study, n: int, d: int, parameter: float) -> str:
     rates = (
-        study.rate(SimulatedTest(n, d, beta, _LEVEL, method)) for method in FOUR_MOMENT_METHODS
+        study.rate(SimulatedTest(n, d, parameter, _LEVEL, method)) for method in FOUR_MOMENT_METHODS
     )
     return "/".join(f"{rate.value:.4f}".removeprefix("0") for rate in rates)
 
 
-def _record(study: Study, n: int, d: int, beta: float, alpha: float) -> dict[str, object]:
-    record: dict[str, object] = {"d": d, "beta": beta, "n": n, "alpha": alpha}
-    for method in FOUR_MOMENT_METHODS:
-        rate = study.rate(SimulatedTest(n, d, beta, alpha, method))
+def _record(study: Study, n: int, d: int, parameter: float, alpha: float) -> dict[str, object]:
+    design = study.design
+    record: dict[str, object] = {"d": d, design.test.parameter: parameter, "n": n, "alpha": alpha}
+    for method in design.simulated_methods:
+        rate = study.rate(SimulatedTest(n, d, parameter, alpha, method))
         record |= {method: rate.value, f"{method}_se": rate.standard_error}
-    return record | {"replications": study.design.replications_at(n), "seed": study.design.seed}
+    return record | {"replications": design.replications_at(n), "seed": design.seed}

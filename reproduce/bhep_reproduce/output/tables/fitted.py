@@ -12,16 +12,22 @@ def fitted_table(
     design: Design, caption: str, columns: Mapping[str, str], alignment: str, decimals: int
 ) -> ResultTable:
     """One row a case. `columns` maps names in `limit.FITTED` to their headings."""
-    values = {case: {name: limit.fitted(*case)[name] for name in columns} for case in design.cases}
+    values = {
+        case: {name: limit.fitted(*case, design.test)[name] for name in columns}
+        for case in design.cases
+    }
     return ResultTable(
         caption,
-        header=["d", "β", *columns.values()],
+        header=["d", design.symbol, *columns.values()],
         alignment=alignment,
         rows=[
-            [str(d), plain(beta), *(_rounded(value, decimals) for value in row.values())]
-            for (d, beta), row in values.items()
+            [str(d), plain(parameter), *(_rounded(value, decimals) for value in row.values())]
+            for (d, parameter), row in values.items()
         ],
-        records=[{"d": d, "beta": beta, **row} for (d, beta), row in values.items()],
+        records=[
+            {"d": d, design.test.parameter: parameter, **row}
+            for (d, parameter), row in values.items()
+        ],
     )
 
 

@@ -1,5 +1,6 @@
 """Table 6: the better of the two four-moment fits, on the whole grid."""
 
+from bhep._internal.null_hypothesis import BHEP
 from bhep_reproduce.output.typesetting import ResultTable
 from bhep_reproduce.paper.design import FOUR_MOMENT_METHODS, Design
 from bhep_reproduce.paper.notation import plain
@@ -12,33 +13,39 @@ _CAPTION = (
 
 
 def table(design: Design) -> ResultTable:
-    """Dimensions down, beta across."""
-    tied = any(limit.best_fit(*case).method is None for case in design.grid)
+    """Dimensions down, the parameter across."""
+    tied = any(limit.best_fit(*case, test=design.test).method is None for case in design.grid)
     return ResultTable(
         f"{_CAPTION} The sign = marks fits too close to tell apart." if tied else _CAPTION,
-        header=["d", *map(plain, design.betas)],
-        alignment="c" * (1 + len(design.betas)),
-        rows=[[str(d), *(cell(d, beta) for beta in design.betas)] for d in design.dimensions],
-        records=[_record(d, beta) for d, beta in design.grid],
-        spanner=("β", 1),
+        header=["d", *map(plain, design.parameters)],
+        alignment="c" * (1 + len(design.parameters)),
+        rows=[
+            [str(d), *(cell(design, d, parameter) for parameter in design.parameters)]
+            for d in design.dimensions
+        ],
+        records=[_record(design, d, parameter) for d, parameter in design.grid],
+        spanner=(design.symbol, 1),
     )
 
 
-def cell(d: int, beta: float) -> str:
+def cell(design: Design, d: int, parameter: float) -> str:
     """As in J(0.73)."""
-    best = limit.best_fit(d, beta)
+    best = limit.best_fit(d, parameter, test=design.test)
     percent = 100 * best.error
     shown = "<.001" if percent < 0.001 else f"{percent:.{3 if percent < 0.005 else 2}f}"
     return f"{best.letter}({shown})"
 
 
-def _record(d: int, beta: float) -> dict[str, object]:
-    best = limit.best_fit(d, beta)
-    return {
+def _record(design: Design, d: int, parameter: float) -> dict[str, object]:
+    best = limit.best_fit(d, parameter, test=design.test)
+    record: dict[str, object] = {
         "d": d,
-        "beta": beta,
+        design.test.parameter: parameter,
         "best": best.letter,
         "error": best.error,
-        **{method: limit.max_tail_error(d, beta, method) for method in FOUR_MOMENT_METHODS},
-        "best_with_paper_cutoffs": limit.best_fit(d, beta, "truncated").letter,
     }
+    for method in FOUR_MOMENT_METHODS:
+        record[method] = limit.max_tail_error(d, parameter, method, test=design.test)
+    if design.test is BHEP:
+        record["best_with_paper_cutoffs"] = limit.best_fit(d, parameter, "truncated").letter
+    return record

@@ -11,15 +11,18 @@ _CAPTION = "The worst relative error in the level, in absolute value, over six Î
 def table(design: Design) -> ResultTable:
     """One row for each case of the design."""
     errors = {
-        case: {method: limit.max_tail_error(*case, method) for method in METHODS}
+        case: {method: limit.max_tail_error(*case, method, test=design.test) for method in METHODS}
         for case in design.cases
     }
     return ResultTable(
         _CAPTION,
-        header=["d", "Î²", *METHOD_NAMES.values()],
+        header=["d", design.symbol, *METHOD_NAMES.values()],
         alignment="ccrrrr",
         rows=[[str(d), plain(b), *map(_rounded, row.values())] for (d, b), row in errors.items()],
-        records=[{"d": d, "beta": beta, **row} for (d, beta), row in errors.items()],
+        records=[
+            {"d": d, design.test.parameter: parameter, **row}
+            for (d, parameter), row in errors.items()
+        ],
     )
 
 

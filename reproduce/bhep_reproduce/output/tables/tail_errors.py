@@ -1,7 +1,9 @@
 """Table 4: the error of each approximation, level by level."""
 
+from collections.abc import Iterator
 from itertools import product
 
+from bhep._internal.null_hypothesis import BHEP
 from bhep_reproduce.output.typesetting import METHOD_NAMES, ResultTable
 from bhep_reproduce.paper.design import METHODS, TAIL_LEVELS, Design
 from bhep_reproduce.paper.notation import plain
@@ -16,31 +18,33 @@ _CAPTION = (
 def table(design: Design) -> ResultTable:
     """One row for each pilot case and level."""
     errors = {
-        (d, beta, alpha): {method: limit.tail_error(d, beta, alpha, method) for method in METHODS}
-        for (d, beta), alpha in product(design.pilot_cases, TAIL_LEVELS)
+        (d, parameter, alpha): {
+            method: limit.tail_error(d, parameter, alpha, method, test=design.test)
+            for method in METHODS
+        }
+        for (d, parameter), alpha in product(design.pilot_cases, TAIL_LEVELS)
     }
     return ResultTable(
         _CAPTION,
-        header=["d", "β", "α", *METHOD_NAMES.values()],
+        header=["d", design.symbol, "α", *METHOD_NAMES.values()],
         alignment="cccrrrr",
         rows=[
-            [str(d), plain(beta), f"{alpha:.3f}", *(f"{error:z.5f}" for error in row.values())]
-            for (d, beta, alpha), row in errors.items()
+            [str(d), plain(parameter), f"{alpha:.3f}", *(f"{error:z.5f}" for error in row.values())]
+            for (d, parameter, alpha), row in errors.items()
         ],
-        records=[{"d": d, "beta": b, "alpha": a, **row} for (d, b, a), row in errors.items()],
+        records=[
+            {"d": d, design.test.parameter: b, "alpha": a, **row}
+            for (d, b, a), row in errors.items()
+        ],
     )
 
 
-def grid_records(design: Design) -> list[dict[str, object]]:
-    """Every error on the grid, against the complete spectrum and the paper's truncated one."""
-    return [
-        {
-            "d": d,
-            "beta": beta,
-            "alpha": alpha,
-            "method": method,
-            "error": limit.tail_error(d, beta, alpha, method),
-            "error_with_paper_cutoffs": limit.tail_error(d, beta, alpha, method, "truncated"),
-        }
-        for (d, beta), alpha, method in product(design.grid, TAIL_LEVELS, METHODS)
-    ]
+def grid_records(design: Design) -> Iterator[dict[str, object]]:
+    """Every error on the grid, for BHEP also against the paper's truncated spectrum."""
+    for (d, parameter), alpha, method in product(design.grid, TAIL_LEVELS, METHODS):
+        key = d, parameter, alpha, method
+        record = dict(zip(("d", design.test.parameter, "alpha", "method"), key, strict=True))
+        record["error"] = limit.tail_error(*key, test=design.test)
+        if design.test is BHEP:
+            record["error_with_paper_cutoffs"] = limit.tail_error(*key, "truncated")
+        yield record

@@ -62,7 +62,7 @@ MIN_CELLS_WITHOUT_SIMULATION = 150
 def grid(replications: int = MAX_REPLICATIONS) -> list[Sampling]:
     """The paper's 175 cells."""
     shapes = product(PAPER.sizes, PAPER.dimensions)
-    return [Sampling(GRID, n, d, PAPER.betas, replications) for n, d in shapes]
+    return [Sampling(GRID, n, d, PAPER.parameters, replications) for n, d in shapes]
 
 
 def samplings(seed: int) -> list[Sampling]:
