@@ -21,7 +21,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from sympy import Add, Expr, Mul, Poly, cancel, sqrt
 
 from bhep_derivations.symbolic import statistic, symbols
-from bhep_derivations.symbolic.factored import Factored, factored
+from bhep_derivations.symbolic.factored import Coefficients, Factored, factored
 from bhep_derivations.symbolic.hypergeometric import MAX_RANK, expansion_term
 from bhep_support.formulas import Polynomial, Power, Product, Sum
 from bhep_support.patterns import ClosedForm, Pattern, exponent_matrix, patterns
@@ -72,17 +72,27 @@ class CorrectionTerm:
         )
         return factored(self.D, completely=True).as_expr() ** (-d / 2) * Add(*P)
 
-    def as_product(self) -> Product:
-        """A constant, a polynomial in d and b, and a power of each irreducible factor of D."""
-        content = fmpq_poly([c for row in self.numerator for c in row.coeffs()])
-        unit = fmpq(content.numer().content(), content.denom())
+    def parts(self) -> tuple[Fraction, Polynomial, list[tuple[Coefficients, int, int]]]:
+        """A constant, a polynomial in d and b, and triples (f, m, k) for the factors of D.
+
+        The term is the product of the first two and of each f^-(m d/2 + k).
+        """
+        every = fmpq_poly([c for row in self.numerator for c in row.coeffs()])
+        unit = fmpq(every.numer().content(), every.denom())
         rows = tuple(tuple(int(c.p) for c in (row / unit).coeffs()) for row in self.numerator)
-        constant = unit / self.denominator[0]
-        powers = [Power(((int(constant.p),),)), Power(((int(constant.q),),), -1), Power(rows)]
-        depths = dict(_irreducible_factors(self.denominator))
-        for factor, times in _irreducible_factors(self.D):
-            powers.append(Power(factor, -depths.get(factor, 0), Fraction(-times, 2)))
-        return tuple(powers)
+        constant, depths = unit / self.denominator[0], _irreducible_factors(self.denominator)
+        powers = [(f, m, depths.get(f, 0)) for f, m in _irreducible_factors(self.D).items()]
+        return Fraction(int(constant.p), int(constant.q)), rows, powers
+
+    def as_product(self) -> Product:
+        """The term in the form that the library evaluates."""
+        constant, rows, powers = self.parts()
+        return (
+            Power(((constant.numerator,),)),
+            Power(((constant.denominator,),), -1),
+            Power(rows),
+            *(Power((f,), -k, Fraction(-m, 2)) for f, m, k in powers),
+        )
 
 
 @cache
@@ -294,10 +304,10 @@ def _by_power_of_d(polynomial: fmpq_mpoly) -> tuple[fmpq_poly, ...]:
     )
 
 
-def _irreducible_factors(polynomial: fmpq_poly) -> list[tuple[Polynomial, int]]:
+def _irreducible_factors(polynomial: fmpq_poly) -> dict[Coefficients, int]:
     """Each with its multiplicity, and with the value 1 at b = 0."""
     factors = [
         (tuple(int(c.p) for c in (factor / factor[0]).coeffs()), int(times))
         for factor, times in polynomial.factor()[1]
     ]
-    return [((factor,), times) for factor, times in sorted(factors, key=lambda f: (len(f[0]), f))]
+    return dict(sorted(factors, key=lambda item: (len(item[0]), item)))

@@ -4,6 +4,7 @@ import ctypes
 import os
 import shutil
 import subprocess
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from sympy import Pow, lambdify
 
 import bhep_derivations as bd
+from bhep._internal.finite_sample import corrected_fit
 from bhep._internal.limit import limit_moments, pearson_distribution
 from bhep_derivations._cli import main
 from bhep_derivations.codegen.standalone import MAX_BETA, MAX_DIMENSION, MAX_LOSS, MIN_BETA
@@ -18,6 +20,7 @@ from bhep_derivations.symbolic import HYPOTHESES
 
 needs_c = pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler (cc) is installed")
 needs_r = pytest.mark.skipif(not shutil.which("Rscript"), reason="R (Rscript) is not installed")
+ALL_POINTS = os.environ.get("BHEP_ALL_POINTS") == "1"
 STRICT = ["-std=c99", "-O2", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 
 
@@ -147,10 +150,65 @@ def test_r_pvalues(points, tmp_path):
     d = np.array([3, 5])  # Their fits pass through type V, where the R changes its method.
     type_v = [(int(k), x) for k, x in zip(d, where_changes(is_type_vi, d), strict=True)]
     near = [(k, x * (1 + gap)) for k, x in type_v for gap in (-1e-4, -1e-9, 0, 1e-9, 1e-4)]
-    step = 1 if os.environ.get("BHEP_ALL_POINTS") == "1" else 16
+    step = 1 if ALL_POINTS else 16
     rows, levels = pearson_cases([*points[:4], *points[4::step], *near])
     found = r_on_rows(tmp_path, "bhep_pvalue(x[-(1:3)], x[1], x[2], x[3] == 1)", rows)
     np.testing.assert_allclose(found, levels, rtol=1e-6)
+
+
+@pytest.fixture(scope="module")
+def fits():
+    """The library's fit, or None, for the corners and for seeded (n, d, beta)."""
+    rng = np.random.default_rng(12)
+    cells = [(n, d, beta) for n, d in [(40, 1), (10**9, 100)] for beta in (MIN_BETA, MAX_BETA)]
+    cells += [(400, 100, 0.3), (20, 1, 2.0), (2 * 10**9, 100, 0.5)]  # Skew to the left; type I.
+    for _ in range(1000 if ALL_POINTS else 40):
+        d = int((MAX_DIMENSION + 1) ** rng.random())
+        n = int((d + 2) * 1000 ** rng.random() ** 2)
+        cells.append((n, d, float(MIN_BETA * (MAX_BETA / MIN_BETA) ** rng.random())))
+    found = dict.fromkeys(cells)
+    for cell in cells:
+        with suppress(ValueError):
+            found[cell] = corrected_fit(*cell)
+    return found
+
+
+@needs_c
+def test_c_moments_at_sample_size_n(fits, tmp_path):
+    compiled(tmp_path)
+    library, out = ctypes.CDLL(str(tmp_path / "bhep.so")), (ctypes.c_double * 4)()
+    for (n, d, beta), fit in fits.items():
+        arguments = n, d, ctypes.c_double(beta)
+        assert library.bhep_moments_n(*arguments, out) == (0 if fit else 2)
+        expected = as_rows([fit.moments])[0] if fit else [np.nan] * 4
+        np.testing.assert_allclose(out, expected, rtol=1e-10)
+        assert library.bhep_is_validated(*arguments) == (fit is not None and fit.doubt is None)
+    for n, d, beta in [(3, 2, 1), (-1, 2, 1), (500, 101, 1), (500, 1, 21)]:
+        assert library.bhep_moments_n(n, d, ctypes.c_double(beta), out) == 1
+        assert np.isnan(out).all()
+
+
+@needs_r
+def test_r_at_sample_size_n(fits, tmp_path):
+    levels = [0.999, 0.6, 0.05, 1e-3, 1e-6]
+    chosen = [(cell, fit) for cell, fit in fits.items() if fit][: 150 if ALL_POINTS else 7]
+    assert {"I", "IV", "VI"} <= {fit.distribution.family for _, fit in chosen}
+    assert any(fit.moments.skewness < 0 for _, fit in chosen)
+    shifted = [pearson_distribution(replace(fit.moments, origin=0.0)) for _, fit in chosen]
+    # Next to an end of the support, the last bit of t would decide the p-value.
+    points = [each.isf(levels) + 1e-4 * each.std() for each in shifted]
+    rows = [[*cell, fit.moments.origin, *t] for (cell, fit), t in zip(chosen, points, strict=True)]
+    call = "bhep_pvalue(x[-(1:4)], x[2], x[3], x[1], x[4] == 1)"
+    found = r_on_rows(
+        tmp_path,
+        f"c(bhep_moments(x[2], x[3], x[1]), suppressWarnings({call}), "
+        f"tryCatch({call}[0], warning = function(w) 1)[1])",
+        rows,
+    )
+    np.testing.assert_allclose(found[:, :4], as_rows(fit.moments for _, fit in chosen), rtol=1e-10)
+    expected = [each.sf(t) for each, t in zip(shifted, points, strict=True)]
+    np.testing.assert_allclose(found[:, 4:-1], expected, rtol=1e-6, atol=1e-12)
+    assert list(found[:, -1] == 1) == [fit.doubt is not None for _, fit in chosen]
 
 
 @needs_r
@@ -163,6 +221,11 @@ def test_r_refuses_bad_input_and_handles_the_ends(tmp_path):
         "identical(bhep_pvalue(NA, 2, 1), NA_real_)": "TRUE",
         "identical(bhep_pvalue(c(x = NA, y = NA), 5, 1), c(x = NA_real_, y = NA))": "TRUE",
         "bhep_pvalue(1, 1, 1, NA)": "minus_one must",
+        **{f"bhep_pvalue(1, 2, 1, {n})": "n must" for n in ("3", "20.5", "NaN", "-Inf", "20:21")},
+        "bhep_pvalue(1, 10, 0.1, n = 20)": "no distribution fits",
+        "bhep_pvalue(1, 1, 1, n = 19)": "the corrected p-value is not known",
+        "toString(bhep_pvalue(c(-Inf, -1, NA, 1e300, Inf), 1, 2, 20L))": "1, 1, NA, 0, 0",
+        "bhep_pvalue(0.75, 1, 2, 20) == bhep_pvalue(-0.25, 1, 2, 20, TRUE)": "TRUE",
         "bhep_pvalue(1, 100, 1)": "T is too close to 1",
         "toString(bhep_pvalue(c(-Inf, -1, NA, 1e300, Inf), 1, 1))": "1, 1, NA, 0, 0",
         "toString(bhep_pvalue(c(-Inf, -1, NA, 1e300, Inf), 5L, 1L))": "1, 1, NA, 0, 0",
