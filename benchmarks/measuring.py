@@ -13,8 +13,12 @@ import numpy as np
 
 from bhep._util.types import FloatArray
 
-LONG_SECONDS = 3  # A call this long is not repeated merely to warm it up.
+ROUND_SECONDS = 0.2
 MAX_LOSS = 0.15  # Against another checkout.
+
+# The paper's grid is spelt out, so that the benchmarks also run in a checkout of an older release.
+SIZES, DIMENSIONS = (20, 50, 100, 200, 500), (1, 2, 3, 5, 10)
+BETAS = 0.1, 0.25, 0.5, 1.0, 2.0, 3.0, 5.0
 
 _chosen_text = ""
 
@@ -102,23 +106,25 @@ def seconds(call: Callable[[], object], repeats: int = 1) -> float:
 def side_by_side(
     first: Callable[[], object], second: Callable[[], object], rounds: int = 5
 ) -> tuple[float, float]:
-    """The median wall times of two calls, warm, in alternating rounds of at least 0.2 s each."""
-    repeats = []
-    for call in first, second:
-        cold = seconds(call)
-        repeats.append(max(1, round(0.2 / seconds(call))) if cold < LONG_SECONDS else 1)
-    times = [(_round(first, repeats[0]), _round(second, repeats[1])) for _ in range(rounds)]
+    """The median wall times of two calls, after one of each to warm up, in alternating rounds."""
+    first(), second()
+    times = [(_round(first), _round(second)) for _ in range(rounds)]
     return statistics.median(a for a, _ in times), statistics.median(b for _, b in times)
 
 
-def _round(call: Callable[[], object], repeats: int) -> float:
-    """OpenBLAS's threads spin for 0.1 s after a product, on cores that the other side is to use."""
+def _round(call: Callable[[], object]) -> float:
+    """The mean time of as many calls as fill a round."""
+    # OpenBLAS's threads spin for 0.1 s after the other side's product, on cores that we need.
     for _ in range(30):
         before = time.process_time()
         time.sleep(0.01)
         if time.process_time() - before < 0.002:
             break
-    return seconds(call, repeats)
+    started, calls = time.perf_counter(), 0
+    while time.perf_counter() - started < ROUND_SECONDS:
+        call()
+        calls += 1
+    return (time.perf_counter() - started) / calls
 
 
 def time_ratio(

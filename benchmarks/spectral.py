@@ -13,7 +13,7 @@ from itertools import product
 from statistics import median
 
 import numpy as np
-from measuring import Figure, duration, seconds
+from measuring import BETAS, DIMENSIONS, Figure, duration, seconds
 
 import bhep
 from bhep._asymptotic.cumulants import _limit_moments
@@ -21,7 +21,7 @@ from bhep._asymptotic.spectral import spectral_distribution
 from bhep._distributions.base import Distribution
 from bhep._util.types import FloatArray
 
-GRID = list(product((1, 2, 3, 5, 10), (0.1, 0.25, 0.5, 1.0, 2.0, 3.0, 5.0)))
+GRID = list(product(DIMENSIONS, BETAS))
 LEVEL = 0.05
 ROUNDS = 5
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 from measuring import (
+    BETAS,
     Figure,
     duration,
     fresh_process,
@@ -64,7 +65,7 @@ def study() -> Iterator[Figure]:
 
     design = Design()
     pairs = sum(design.replications_at(n) * math.comb(n, 2) for n in design.sizes)
-    exponentials = pairs * len(design.dimensions) * len(design.parameters)
+    exponentials = pairs * len(design.dimensions) * len(BETAS)
     bhep.simulate(20, 2, 1.0, n_resamples=8, rng=0)  # Fills the compiler's cache.
     before = _exp_seconds()
     taken = seconds(lambda: run_study(design, RunOptions()))
@@ -108,7 +109,7 @@ def large() -> Iterator[Figure]:
 def cold() -> Iterator[Figure]:
     """A new process from start to end, first with an empty compiler cache and then with it full."""
     tests = (partial(fresh_process, on_normal("normality_test", n, 5)) for n in (3000, 100))
-    yield time_ratio("new process: test of 3,000 × 5, time over that of 100 × 5", *tests, 1.5)
+    yield time_ratio("new process: test of 3,000 × 5, time over that of 100 × 5", *tests, 1.5, 3)
     small = min(fresh_process(on_normal("statistic", 50, 4, "hz"))[0] for _ in range(3))
     yield Figure("new process: statistic, n = 50, d = 4", small, " s", detail="nothing to compile")
     calls = {
@@ -120,7 +121,7 @@ def cold() -> Iterator[Figure]:
         if not is_chosen(f"new process: {name}"):
             continue
         with tempfile.TemporaryDirectory() as cache:
-            first, *later = (fresh_process(code, {"NUMBA_CACHE_DIR": cache})[0] for _ in range(4))
+            first, *later = (fresh_process(code, {"NUMBA_CACHE_DIR": cache})[0] for _ in range(3))
         detail = f"{duration(first)} the first time, which compiles"
         yield Figure(f"new process: {name}", min(later), " s", detail=detail)
 
@@ -133,4 +134,4 @@ def repeated() -> Iterator[Figure]:
     calls = "; ".join([on_normal("statistic", 3000, 5, "hz")] * 200)
     programs = calls, f"{on_normal('statistic', 5000, 5, 'hz')}; {calls}"
     name = "new process: 200 statistics of 3,000 × 5, time over that with the compiler loaded first"
-    yield time_ratio(name, *(partial(fresh_process, code) for code in programs), 2, rounds=3)
+    yield time_ratio(name, *(partial(fresh_process, code) for code in programs), 2, rounds=2)

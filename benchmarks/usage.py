@@ -8,18 +8,28 @@ from importlib.resources import files
 from itertools import product
 
 import numpy as np
-from measuring import Figure, duration, fresh_process, on_normal, seconds, side_by_side, speed_up
+from measuring import (
+    BETAS,
+    DIMENSIONS,
+    SIZES,
+    Figure,
+    duration,
+    fresh_process,
+    on_normal,
+    seconds,
+    side_by_side,
+    speed_up,
+)
 
 import bhep
 from bhep._inference.null_model import null_model
-from bhep_reproduce.paper.design import PAPER
 
-_CELLS = list(product(PAPER.sizes, PAPER.dimensions, PAPER.parameters))
+_CELLS = list(product(SIZES, DIMENSIONS, BETAS))
 
 
 def finite() -> Iterator[Figure]:
     """The worst cell of the paper's grid, of those where "auto" needs no simulation."""
-    million = product([10**6], PAPER.dimensions, PAPER.parameters)
+    million = product([10**6], DIMENSIONS, BETAS)
     slowest = max(seconds(partial(bhep.finite_moments, *cell)) for cell in [*_CELLS, *million])
     yield Figure("`finite_moments`, on the grid and at n = 1e6", slowest, " s", at_most=1)
 
@@ -58,5 +68,5 @@ def command() -> Iterator[Figure]:
         partial(run, "-m", "bhep", "test", iris, "--by", "Species"),
         partial(run, "-c", "import pingouin"),
         at_least=1,
-        rounds=5,
+        rounds=3,
     )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import Advance
 from bhep._statistic.hypothesis import Hypothesis
 from bhep._util.types import FloatArray, Moments, StatisticValue

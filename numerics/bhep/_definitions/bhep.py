@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 from bhep._asymptotic.cumulants import bhep_cumulant, limit_moments
 from bhep._definitions.base import Simulator, Statistic
 from bhep._definitions.bhep_blindness import estimated_blindness, known_blindness
-from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.paths import route, total_seconds
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.hypothesis import KNOWN, Hypothesis
 from bhep._statistic.simulation import Simulation
 from bhep._statistic.statistic import check_statistic_time, statistic_value

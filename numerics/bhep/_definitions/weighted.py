@@ -12,7 +12,7 @@ from bhep._asymptotic.closed_forms import DOUBLE_DIGITS, spread_and_shape
 from bhep._definitions.base import Simulator, Statistic
 from bhep._definitions.limit_ranges import limit_is_calibrated
 from bhep._statistic.backends.kernel_form import KERNEL_DIGITS, KernelForm
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.hypothesis import ESTIMATED, Hypothesis
 from bhep._statistic.simulation import KernelSimulation
 from bhep._statistic.statistic import kernel_statistic

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.sample import Sample
 from bhep._util.messages import listed
 from bhep._util.types import FloatArray

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.known import by_labels, checked_parameter, known_residuals
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.sample import Sample, check_enough_rows

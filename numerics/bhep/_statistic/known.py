@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.whitening import inverse_factor, transformed
 from bhep._statistic.residuals import MAX_DIMENSION
 from bhep._util.messages import listed, quoted

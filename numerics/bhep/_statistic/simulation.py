@@ -15,9 +15,9 @@ from bhep._statistic.backends.compiled.packs import lanes_for
 from bhep._statistic.backends.compiled.plan import Plan, plan
 from bhep._statistic.backends.formula import formula
 from bhep._statistic.backends.kernel_form import KernelForm
-from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.paths import quickest_values, route, total_seconds
 from bhep._statistic.backends.polynomial_kernel import batch_values, kernel_seconds, sample_values
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import Advance, in_order, one_blas_thread, silent
 from bhep._statistic.hypothesis import Hypothesis
 from bhep._statistic.null_samples import null_sample

@@ -7,9 +7,9 @@ import numpy as np
 
 from bhep._statistic.backends.costs import BRIEF_SECONDS, check_running_time
 from bhep._statistic.backends.kernel_form import KernelForm
-from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.paths import quickest_values, route_for, total_seconds
 from bhep._statistic.backends.polynomial_kernel import kernel_seconds, sample_values
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import Advance, silent
 from bhep._util.types import FloatArray, StatisticValue
 from bhep_support.progress import progress

@@ -12,7 +12,7 @@ from bhep._statistic.backends import all_pairs, paths
 from bhep._statistic.backends.compiled import polynomials
 from bhep._statistic.backends.compiled.elementary import QUICK_ROUNDINGS
 from bhep._statistic.backends.formula import log_sd_bound
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import silent
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.statistic import statistic_value, statistic_values
@@ -164,6 +164,12 @@ def test_the_quick_exponential_loses_no_more_than_it_says(steps):
         (polynomials.power_of_two, lambda f: 2**f, -0.5, 0.5),
         (partial(polynomials.power_of_two, 16), lambda f: 2 ** (f / 16), -0.5, 0.5),
         (polynomials.remainder_over_cube, lambda t: (mp.expm1(-t) + t - t * t / 2) / t**3, 1e-9, 1),
+        (
+            partial(polynomials.remainder_over_cube, low=-1),
+            lambda t: (mp.expm1(-t) + t - t * t / 2) / t**3,
+            -1,
+            1,
+        ),
         (polynomials.artanh_over_argument, lambda s: mp.atanh(s**0.5) / s**0.5, 1e-9, 0.0295),
         (polynomials.sine_over_argument, lambda s: mp.sinpi(s**0.5) / s**0.5, 1e-9, 0.25),
         (polynomials.cosine, lambda s: mp.cospi(s**0.5), 0, 0.25),

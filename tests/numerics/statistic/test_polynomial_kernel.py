@@ -2,16 +2,16 @@
 
 import math
 from decimal import Decimal
-from fractions import Fraction
 from functools import cache
-from importlib import import_module
 
 import numpy as np
 import pytest
 
-from bhep._statistic.backends.kernel_form import KERNEL_DIGITS, KernelForm
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._definitions.catalogue import statistic_named
+from bhep._definitions.weighted import _form
+from bhep._statistic.backends.kernel_form import KernelForm
 from bhep._statistic.backends.polynomial_kernel import kernel_value
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import silent
 from bhep._statistic.hypothesis import ESTIMATED, KNOWN
 from bhep._statistic.known import known_residuals
@@ -19,7 +19,6 @@ from bhep._statistic.null_samples import null_sample
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.simulation import KernelSimulation
 from bhep._statistic.statistic import kernel_statistic
-from bhep._util.exact_formulas import evaluated
 from exact_statistic import ExactStatistic, mp
 
 NAMES = ["hjg", "hv", "deht", "dehu", "ehs", "ksd", "quartic"]
@@ -32,20 +31,7 @@ def form_of(name, d, a):
         pair = tuple((i, j, 0, Decimal(1)) for i in (0, 2) for j in (0, 2))
         rate = -1 / (4 * Decimal(a))
         return KernelForm(-1, rate, pair, rate / 3, (Decimal(1),) * 4, Decimal(2))
-    formula = import_module(f"bhep._definitions.generated.{name}").CLOSED_FORM
-
-    def value(*products):
-        return evaluated(products, d, Fraction(a), KERNEL_DIGITS)
-
-    single = {power: value(product) for power, product in formula.single}
-    return KernelForm(
-        1 if formula.transform == "moment" else -1,
-        value(formula.pair_rate),
-        tuple((*powers, value(product)) for powers, product in formula.pair),
-        value(formula.single_rate),
-        tuple(single.get(k, Decimal(0)) for k in range(max(single, default=-1) + 1)),
-        value(*formula.constant),
-    )
+    return _form(statistic_named(name).formula, d, a)
 
 
 def by_definition(form, sample):
@@ -83,7 +69,7 @@ def repeated(rows, counts):
 def test_standardised_rows_from_small_a_to_huge(name, d, outlier):
     rows, counts = np.random.default_rng(d).standard_normal((8, d)), [1, 2, *[34] * 6]
     rows[0] *= outlier
-    a_values = (1.25, 5.0, 30.0, 1e6, *([] if name in ("hjg", "hv") else [1e-4]))
+    a_values = (1.25, 5.0, 30.0, 1e12, *([] if name in ("hjg", "hv") else [1e-8]))
     residuals = Residuals(scaled_residuals(repeated(rows, counts)))
     check(name, residuals, ExactStatistic(rows, counts), a_values)
 
@@ -109,7 +95,7 @@ def test_rows_with_a_given_mean_and_covariance(name, place):
     if place != "null":
         rows[: 6 if place == "shifted" else 1] += far
     residuals = known_residuals(repeated(rows, counts), 0, 1)
-    check(name, residuals, ExactStatistic(rows, counts, np.zeros(3), np.eye(3)), (1.25, 5.0, 1e6))
+    check(name, residuals, ExactStatistic(rows, counts, np.zeros(3), np.eye(3)), (1.25, 5.0, 1e12))
 
 
 @pytest.mark.parametrize("name", ["hjg", "hv"])

@@ -11,7 +11,7 @@ import pytest
 import bhep
 from bhep._inference.simulation import simulate_values
 from bhep._statistic.backends import costs, paths, pool
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import (
     _blas_libraries,
     available_cores,

@@ -9,7 +9,7 @@ from bhep._inference.simulation import (
 )
 from bhep._statistic.backends.compiled import plan
 from bhep._statistic.backends.formula import formula
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.null_samples import null_sample
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.statistic import statistic_value

@@ -10,8 +10,8 @@ from bhep._statistic.backends.arrays import squared_norms
 from bhep._statistic.backends.compiled.loading import compiles
 from bhep._statistic.backends.compiled.plan import plan
 from bhep._statistic.backends.formula import Formula, formula
-from bhep._statistic.backends.known_rows import Residuals
 from bhep._statistic.backends.outliers import far_rows, far_terms
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import Advance, share_of
 from bhep._statistic.backends.tiles import pair_sums
 from bhep._util.types import FloatArray, StatisticValue

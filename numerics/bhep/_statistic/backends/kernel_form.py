@@ -97,7 +97,7 @@ class KernelSums:
     sign: int
     pair: Terms  # For the pairs j < k.
     own: Terms  # For the pairs j = k.
-    single: Terms
+    single: Terms  # For the rows, with their squared norms as s.
     constant: float
     fourth_weight: float  # The factor of sum_j |Y_j|^4.
 

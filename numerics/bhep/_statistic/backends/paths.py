@@ -11,7 +11,7 @@ from bhep._statistic.backends.compiled.loading import repays_compiler
 from bhep._statistic.backends.compiled.plan import plan
 from bhep._statistic.backends.formula import cancelling_order, formula
 from bhep._statistic.backends.grid import grid_integral
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.series import series_statistic
 from bhep._statistic.backends.threads import Advance, share_of, thread_count
 from bhep._util.types import StatisticValue

@@ -12,7 +12,7 @@ from bhep._statistic.backends.compiled.loading import compiles, repays_compiler
 from bhep._statistic.backends.compiled.packs import by_sample, lanes_for, packed, unpacked_norms
 from bhep._statistic.backends.formula import MAX_PRODUCT_ROUNDINGS, PLAIN, order_for
 from bhep._statistic.backends.kernel_form import KernelForm, KernelSums, Terms, kernel_sums
-from bhep._statistic.backends.known_rows import Residuals
+from bhep._statistic.backends.rows import Residuals
 from bhep._statistic.backends.threads import Advance, share_of, thread_count
 from bhep._statistic.backends.tiles import Tile, pair_sums
 from bhep._util.types import FloatArray, StatisticValue

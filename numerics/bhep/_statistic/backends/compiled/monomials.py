@@ -115,6 +115,7 @@ def packed_sums(
     """
     powers, sums = np.array(terms.powers), np.empty((len(y), LANES))
     coefficients = terms.coefficients * 2.0 ** powers[:, :3].sum(axis=1)
-    numbers = sign, 2 * terms.rate, terms.shift, terms.is_plain, powers, coefficients
-    _monomial_sums(y, lanes, *band, *numbers, row_places(lanes), aligned_zeros(_R + 4 * PACK), sums)
+    rate, shift, is_plain = 2 * terms.rate, terms.shift, terms.is_plain
+    arrays = powers, coefficients, row_places(lanes), aligned_zeros(_R + 4 * PACK), sums
+    _monomial_sums(y, lanes, *band, sign, rate, shift, is_plain, *arrays)
     return sums

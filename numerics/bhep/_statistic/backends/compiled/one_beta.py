@@ -1,7 +1,8 @@
 """The pair loop for the commonest call: one sample, and one beta in the plain form.
 
 With one exponential a pair, nothing has to pass through memory, and the rate can be part of the
-coordinates. That takes a quarter off the time of the general loop.
+coordinates. With AVX-512 that takes a quarter off the time of the general loop, and with AVX2 up
+to an eighth.
 """
 
 import math
