@@ -9,15 +9,7 @@ from bhep_reproduce.compare import Judgement, judge
 from bhep_reproduce.compare.printed_numbers import case
 from bhep_reproduce.output import other_statistics, plots, report, typesetting
 from bhep_reproduce.output.files import OutputFolder
-from bhep_reproduce.output.tables import (
-    finite_005,
-    full_grid_best,
-    johnson_parameters,
-    max_tail_errors,
-    moments,
-    pearson_parameters,
-    tail_errors,
-)
+from bhep_reproduce.output.tables import finite_005, fitted, full_grid_best, tail_errors
 from bhep_reproduce.paper.claims import CLAIMS
 from bhep_reproduce.paper.design import PARTS, SIMULATED_PARTS, TABLE_PARTS, Design
 from bhep_reproduce.paper.item import Item
@@ -29,11 +21,11 @@ from bhep_reproduce.studies.finite_samples import FILE_NAME, run_study, study_js
 from bhep_support.progress import progress
 
 _LIMIT_TABLES = {
-    "moments": moments.table,
-    "johnson_parameters": johnson_parameters.table,
-    "pearson_parameters": pearson_parameters.table,
-    "tail_errors": tail_errors.table,
-    "max_tail_errors": max_tail_errors.table,
+    "moments": fitted.moments,
+    "johnson_parameters": fitted.johnson_parameters,
+    "pearson_parameters": fitted.pearson_parameters,
+    "tail_errors": tail_errors.by_level,
+    "max_tail_errors": tail_errors.worst,
     "full_grid_best": full_grid_best.table,
 }
 _ERROR_TABLES = ("tail_errors", "max_tail_errors", "full_grid_best")

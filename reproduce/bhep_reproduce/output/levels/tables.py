@@ -10,6 +10,7 @@ from bhep_reproduce.studies.levels.targets import Target
 
 FORMAT_VERSION = 1
 
+_Item = TypeVar("_Item")
 _Key = TypeVar("_Key")
 
 
@@ -34,12 +35,10 @@ def rate_columns(measurement: Measurement, levels: Sequence[float]) -> dict[str,
     return columns
 
 
-def grouped(
-    measurements: Iterable[Measurement], key: Callable[[Measurement], _Key]
-) -> dict[_Key, list[Measurement]]:
-    """The measurements that have each key, in their order."""
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
+    """The items that have each key, in their order."""
     groups = defaultdict(list)
-    for each in measurements:
+    for each in items:
         groups[key(each)].append(each)
     return groups
 

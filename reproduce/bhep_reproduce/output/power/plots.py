@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from bhep_reproduce.output.colours import BLUE, VERMILION
-from bhep_reproduce.output.power.report import grouped, shape
+from bhep_reproduce.output.levels.tables import grouped
+from bhep_reproduce.output.power.report import shape
 from bhep_reproduce.studies.power.study import OURS, Record
 from bhep_reproduce.studies.power.targets import LEVEL_BANDS, RIVAL_NAMES, gain, mean_power
 

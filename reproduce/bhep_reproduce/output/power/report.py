@@ -1,9 +1,9 @@
 """The pages of the power study."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from statistics import fmean
 
+from bhep_reproduce.output.levels.tables import grouped
 from bhep_reproduce.output.typesetting import markdown_table
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.alternatives import PLANTED_ROWS
@@ -30,13 +30,6 @@ _HELD_OUT = [alternative.name for alternative in HELD_OUT]
 
 def shape(record: Record) -> str:
     return f"{record['n']} × {record['d']}"
-
-
-def grouped(records: Sequence[Record], key: Callable[[Record], str]) -> dict[str, list[Record]]:
-    groups = defaultdict(list)
-    for record in records:
-        groups[key(record)].append(record)
-    return groups
 
 
 def summary(figures: Sequence[JudgedFigure], decisive: bool) -> str:

@@ -1,1 +1,1 @@
-"""The paper's seven tables, one module each, named by the paper's labels."""
+"""The paper's seven tables."""

@@ -1,4 +1,4 @@
-"""What the three tables of moments and fitted parameters share."""
+"""Tables 1 to 3: the shape of the limit distribution, and the fits to it."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,35 @@ from bhep_reproduce.paper.notation import plain, scientific
 from bhep_reproduce.studies import limit
 
 
-def fitted_table(
+def moments(design: Design) -> ResultTable:
+    """The skewness and kurtosis, and the families that match them."""
+    caption = "Skewness γ₁ and kurtosis β₂ of the limit distribution, and the family that each "
+    types = {"johnson_type": "Johnson type", "pearson_type": "Pearson type"}
+    columns = {"skewness": "γ₁", "kurtosis": "β₂", **types}
+    return _table(design, caption + "system picks.", columns, alignment="cccccc", decimals=5)
+
+
+def johnson_parameters(design: Design) -> ResultTable:
+    """The Johnson fits."""
+    headings = {"type": "Type", "gamma": "γ", "delta": "δ", "xi": "ξ", "lambda": "λ"}
+    return _parameters(design, "Johnson", headings, alignment="cccrrrr")
+
+
+def pearson_parameters(design: Design) -> ResultTable:
+    """The Pearson fits."""
+    headings = {"type": "Type", "p_or_m": "p or m", "q_or_nu": "q or ν", "eta": "η", "tau": "τ"}
+    return _parameters(design, "Pearson", headings, alignment="ccccccc")
+
+
+def _parameters(
+    design: Design, system: str, headings: Mapping[str, str], alignment: str
+) -> ResultTable:
+    caption = f"The {system} distribution that shares four moments with the limit distribution."
+    columns = {f"{system.lower()}_{name}": heading for name, heading in headings.items()}
+    return _table(design, caption, columns, alignment, decimals=6)
+
+
+def _table(
     design: Design, caption: str, columns: Mapping[str, str], alignment: str, decimals: int
 ) -> ResultTable:
     """One row a case. `columns` maps names in `limit.FITTED` to their headings."""

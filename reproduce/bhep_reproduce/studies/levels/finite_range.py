@@ -112,10 +112,10 @@ def borrowed(path: Path) -> Iterator[Measurement]:
         try:
             for row in csv.DictReader(stream):
                 if row["method"] == "finite" and row["part"] in parts:
-                    cell = int(row["n"]), int(row["d"]), float(row["beta"])
-                    fit, rates = finite_fit(*cell), stored_rates(row, (0.5, *BANDS))
-                    test = "finite", "finite", bool(fit.crossed), rates
-                    yield Measurement(BORROWED, *cell, *test, shape=fit.shape, crossed=fit.crossed)
+                    n, d, beta = int(row["n"]), int(row["d"]), float(row["beta"])
+                    fit, rates = finite_fit(n, d, beta), stored_rates(row, (0.5, *BANDS))
+                    found = BORROWED, n, d, beta, "finite", "finite", bool(fit.crossed), rates
+                    yield Measurement(*found, shape=fit.shape, crossed=fit.crossed)
         except (KeyError, TypeError, ValueError, csv.Error) as problem:
             raise ValueError(f"{path} is not a table of the level study: {problem!r}") from None
 

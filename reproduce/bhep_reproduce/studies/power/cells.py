@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bhep._internal.types import FloatArray
-from bhep_reproduce.runner import Chunk, Simulation
+from bhep_reproduce.runner import Chunk, Simulation, split
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.alternatives import (
     ALTERNATIVES,
@@ -79,6 +79,19 @@ class PowerCell(NamedTuple):
         stream = (*stream_of(purpose, self.name), self.n, self.d, int(self.rotated), index)
         cost = arguments["count"] * self.work
         return Chunk(simulation, {"cell": list(self), **arguments}, seed, stream, cost)
+
+    def chunks(
+        self,
+        simulation: Simulation,
+        seed: int,
+        purpose: str,
+        total: int,
+        size: int,
+        **arguments: Any,
+    ) -> list[Chunk]:
+        """Those for `total` replications, of which one takes `size` at most."""
+        counts = enumerate(split(total, size))
+        return [self.chunk(simulation, seed, purpose, k, count=c, **arguments) for k, c in counts]
 
 
 def stream_of(*names: str) -> tuple[int, ...]:

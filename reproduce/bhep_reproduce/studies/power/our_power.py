@@ -14,7 +14,7 @@ import numpy as np
 
 from bhep._internal.check import CHECK_VERSION, log_combined, method_for, study_pvalue, weights_for
 from bhep._internal.types import FloatArray
-from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
+from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups
 from bhep_reproduce.studies.power.cells import PowerCell, stream_of
 from bhep_reproduce.studies.power.rivals import LEVEL
 from bhep_reproduce.studies.power.stacks import log_pvalues, stack_part_values
@@ -90,22 +90,11 @@ def our_power(
     options: RunOptions,
 ) -> dict[PowerCell, OurPower]:
     """The power in these cells, on other samples than the rivals saw."""
-    chunks = {
-        cell: [
-            cell.chunk(
-                OUR_REJECTIONS,
-                seed,
-                "ours",
-                k,
-                count=count,
-                strength=strength,
-                null_count=NULL_FACTOR * replications[cell],
-            )
-            for k, count in enumerate(split(replications[cell], CHUNK_SAMPLES[method_of(cell)]))
-        ]
-        for cell, strength in strengths.items()
-    }
-    found = {}
+    chunks, found = {}, {}
+    for cell, strength in strengths.items():
+        total, size = replications[cell], CHUNK_SAMPLES[method_of(cell)]
+        arguments = {"strength": strength, "null_count": NULL_FACTOR * total}
+        chunks[cell] = cell.chunks(OUR_REJECTIONS, seed, "ours", total, size, **arguments)
     for cell, results in run_groups(chunks, options, "Power (check_normality)").items():
         hits, *direct = np.sum(results, axis=0).tolist()
         found[cell] = OurPower(Rate(hits, replications[cell]), *direct)

@@ -7,7 +7,7 @@ import numpy as np
 
 from bhep import check_normality
 from bhep._internal.check import CHECK_VERSION
-from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups, split
+from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups
 from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.rivals import LEVEL
 
@@ -60,10 +60,14 @@ def planted(
 ) -> dict[tuple[PowerCell, str], Named]:
     """By cell and by the name of its strength."""
     chunks = {
-        (cell, name): [
-            cell.chunk(NAMED, seed, name, k, count=count, strength=min(factor * strength, 1.0))
-            for k, count in enumerate(split(replications[cell], _CHUNK_SAMPLES))
-        ]
+        (cell, name): cell.chunks(
+            NAMED,
+            seed,
+            name,
+            replications[cell],
+            _CHUNK_SAMPLES,
+            strength=min(factor * strength, 1.0),
+        )
         for cell, strength in strengths.items()
         for name, factor in STRENGTHS.items()
     }

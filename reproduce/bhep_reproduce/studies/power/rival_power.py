@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from bhep._internal.types import FloatArray
-from bhep_reproduce.runner import Result, RunOptions, Simulation, run_chunks, run_groups, split
+from bhep_reproduce.runner import Result, RunOptions, Simulation, run_chunks, run_groups
 from bhep_reproduce.studies.power import published
 from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.rivals import RIVALS, critical_values, evaluate, rejects
@@ -100,10 +100,15 @@ def rival_power(
         strengths = run_chunks(pilots, options, "Strengths")
     kept = {cell: float(s) for cell, s in zip(replications, strengths, strict=True) if s}
     chunks = {
-        cell: [
-            cell.chunk(RIVAL_REJECTIONS, seed, "power", k, count=count, strength=s, **tests[cell])
-            for k, count in enumerate(split(replications[cell], _CHUNK_SAMPLES))
-        ]
+        cell: cell.chunks(
+            RIVAL_REJECTIONS,
+            seed,
+            "power",
+            replications[cell],
+            _CHUNK_SAMPLES,
+            strength=s,
+            **tests[cell],
+        )
         for cell, s in kept.items()
     }
     found = {}
@@ -122,10 +127,7 @@ def _critical_values(
     panel: str, nulls: Mapping[PowerCell, int], seed: int, options: RunOptions
 ) -> dict[PowerCell, list[float]]:
     chunks = {
-        cell: [
-            cell.chunk(NULL_STATISTICS, seed, "null", k, count=count, panel=panel)
-            for k, count in enumerate(split(total, _CHUNK_SAMPLES))
-        ]
+        cell: cell.chunks(NULL_STATISTICS, seed, "null", total, _CHUNK_SAMPLES, panel=panel)
         for cell, total in nulls.items()
     }
     return {
