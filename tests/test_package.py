@@ -36,6 +36,8 @@ SIGNATURES = {
     "bhep.spectrum": f"d, beta=None, *, tolerance=1e-16, {ESTIMATED}, {TEST}",
     "bhep.statistic": f"x, beta=1.0, *, {TEST}, mean=None, cov=None",
     "bhep.NormalityResult.critical_value": "self, alpha=0.05, *, excess=False",
+    "bhep_derivations.certified_eigenvalues": "d, beta, count, digits=30",
+    "bhep_derivations.certified_sf": "x, d, beta, digits=30",
     "bhep_derivations.cumulant": f"order, {ESTIMATED}, *, kernel=None, test='bhep'",
     "bhep_derivations.kernel": f"{ESTIMATED}, *, test='bhep'",
     "bhep_derivations.statistic": "name",

@@ -4,6 +4,8 @@ from ._api import cumulant as cumulant
 from ._api import kernel as kernel
 from ._statistics import Statistic as Statistic
 from ._statistics import statistic as statistic
+from .certified.api import certified_eigenvalues as certified_eigenvalues
+from .certified.api import certified_sf as certified_sf
 from .symbolic.family.operators import gradient as gradient
 from .symbolic.family.operators import laplacian as laplacian
 from .symbolic.family.operators import times_t as times_t
