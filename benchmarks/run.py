@@ -93,6 +93,21 @@ def measured(
         yield f"the process ended with status {worker.returncode}"
 
 
+def settled(
+    pair: tuple[Figure, Figure], name: str, other: Path, environment: Mapping[str, str]
+) -> tuple[Figure, Figure]:
+    """Timings vary by more than the limit, so a row that seems worse gets the median of three."""
+    if pair[0].loss(pair[1]) <= MAX_LOSS:
+        return pair
+
+    def again(python: str | Path) -> Figure:
+        figures = measured(python, name, row := pair[0].name, environment)
+        return next(each for each in figures if isinstance(each, Figure) and each.name == row)
+
+    pairs = [pair, *((again(sys.executable), again(other)) for _ in range(2))]
+    return sorted(pairs, key=lambda each: each[0].loss(each[1]))[1]
+
+
 def print_table(
     names: list[str], text: str, other: Path | None, environment: Mapping[str, str]
 ) -> list[bool]:
@@ -108,8 +123,10 @@ def print_table(
                 failed.append(True)
                 continue
             row, is_worse, there = figure.row(), False, next(theirs, "not measured")
-            if isinstance(there, Figure):
-                row, is_worse = row + figure.comparison(there), figure.loss(there) > MAX_LOSS
+            if other and isinstance(there, Figure):
+                figure, there = settled((figure, there), name, other, environment)
+                row = figure.row() + figure.comparison(there)
+                is_worse = figure.loss(there) > MAX_LOSS
             elif other:
                 row += f" | {there.strip().splitlines()[-1]} |"
             print(row, flush=True)

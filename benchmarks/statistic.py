@@ -127,11 +127,10 @@ def cold() -> Iterator[Figure]:
 
 
 def repeated() -> Iterator[Figure]:
-    """Calls that are each too brief to load the compiler, against the same calls once it is loaded.
+    """The first call on 4,600 rows loads the compiler, and on 4,400 rows only a later one does.
 
     Without knowing how many calls will follow, no rule can promise less than twice the time.
     """
-    calls = "; ".join([on_normal("statistic", 3000, 5, "hz")] * 200)
-    programs = calls, f"{on_normal('statistic', 5000, 5, 'hz')}; {calls}"
-    name = "new process: 200 statistics of 3,000 × 5, time over that with the compiler loaded first"
+    programs = ("; ".join([on_normal("statistic", n, 5, "hz")] * 100) for n in (4400, 4600))
+    name = "new process: 100 statistics of 4,400 × 5, time over that of 4,600 × 5"
     yield time_ratio(name, *(partial(fresh_process, code) for code in programs), 2, rounds=2)

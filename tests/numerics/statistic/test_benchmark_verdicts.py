@@ -41,11 +41,11 @@ from measuring import Figure
 def figures():
     print("noise")
     yield Figure("other", 1)
-    mark = pathlib.Path(__file__).with_suffix(".ran")
-    value = 1 if mark.exists() else 2
-    mark.touch()
-    yield Figure("chosen, slower at first", value)
-    yield Figure("chosen, steady", 1, at_most=1)
+    with pathlib.Path(__file__).with_suffix(".runs").open("a") as runs:
+        run = runs.tell()  # The two sides take turns, and ours is first.
+        runs.write("x")
+    yield Figure("chosen, slower", 1 if run % 2 else 2)
+    yield Figure("chosen, slower once", 1 if run else 2)
     raise KeyError("broken")
 """)
     monkeypatch.syspath_prepend(FOLDER)
@@ -54,5 +54,5 @@ def figures():
     failed = run["print_table"](["mock"], "chosen", sys.executable, {"PYTHONPATH": str(tmp_path)})
     assert failed == [True, False, True]
     out, err = capsys.readouterr()
-    assert "1×, here +100% WORSE" in out
+    assert out.count("1×, here +100% WORSE") == 1
     assert "KeyError: 'broken'" in err

@@ -61,4 +61,4 @@ def repays_compiler(n: int, d: int, seconds: float) -> bool:
     if seconds < costs.MIN_COMPILED_SECONDS:
         return False
     _numpy_seconds += seconds
-    return costs.NUMPY_SLOWDOWN * _numpy_seconds > costs.COMPILER_SECONDS
+    return bool(_loaded) or costs.NUMPY_SLOWDOWN * _numpy_seconds > costs.COMPILER_SECONDS
