@@ -21,6 +21,8 @@ MAX_DIMENSION = 2_000
 # few operations, or a file written with 15 digits.
 _DOUBLE_ROUNDING = 32 * 2.0**-52
 _SINGLE_ROUNDING = 2.0**-23
+# A value so many median deviations out can hide the rest of a column held as float32.
+_FAR = 1e5
 
 
 @np.errstate(under="ignore")
@@ -35,11 +37,43 @@ def scaled_residuals(
     sample_size(n, whole_number("the number of columns", d, maximum=MAX_DIMENSION))
     with suppress(np.linalg.LinAlgError):
         return whitened(x, workers)
+    try:
+        return _careful_residuals(x, names)
+    except ValueError:
+        far = (_robust_sizes(x) > _FAR).any(axis=1)
+        if not far.any() or n - far.sum() < d + 2:
+            raise
+    _careful_residuals(x[~far], names)  # The other rows alone can show what is collinear.
+    return _careful_residuals(_without_shared_far_values(x), names)
+
+
+@np.errstate(all="ignore")
+def _robust_sizes(x: FloatArray) -> FloatArray:
+    """Each value's distance from its column's median, over the median of those above 0."""
+    sizes = np.abs(x - np.median(x, axis=0))
+    return np.asarray(sizes / [np.median(each[each > 0]) if each.any() else 1 for each in sizes.T])
+
+
+def _without_shared_far_values(x: FloatArray) -> FloatArray:
+    """An affine image of the sample in which a far row is far in one column only.
+
+    Columns that share a huge value, such as a code for "missing", differ by less than its rounding.
+    Gaussian elimination on that row takes it out of all columns but one, and loses nothing.
+    """
+    x, left = x.copy(), list(range(x.shape[1]))
+    while len(left) > 1 and (sizes := _robust_sizes(x[:, left])).max() > _FAR:
+        row, place = np.unravel_index(sizes.argmax(), sizes.shape)
+        pivot = left.pop(place)
+        x[:, left] -= np.outer(x[:, pivot] / x[row, pivot], x[row, left])
+    return x
+
+
+def _careful_residuals(x: FloatArray, names: Sequence[object] | None) -> FloatArray:
     columns = _rescaled_columns(x)
     sizes = np.sqrt(squared_norms(columns))
     units, triangle = _carefully_orthonormal(columns)
     _check_rank(x, triangle / np.where(sizes > 0, sizes, 1), names)
-    units *= math.sqrt(n)
+    units *= math.sqrt(len(x))
     return _centred(units).T
 
 

@@ -1,4 +1,4 @@
-"""The combined test without simulation: each part's p-value comes from a fitted distribution."""
+"""The combined test without rotations: each part's p-value comes from a fitted distribution."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,10 +12,10 @@ from bhep._distributions.base import log_tail
 from bhep._finite_sample.approximation import finite_fit
 from bhep._finite_sample.moments import finite_shape
 from bhep._inference.check.analytic_columns import Found, Variables
+from bhep._inference.check.analytic_directions import direction_pvalues
 from bhep._inference.check.evidence import Evidence, log_combined
 from bhep._inference.check.null_moments import (
     MAX_ORDERED_ROWS,
-    averaged,
     kurtosis_moments,
     log_upper_tail,
     mean_square_moments,
@@ -24,7 +24,7 @@ from bhep._inference.check.null_moments import (
 )
 from bhep._inference.pvalue import MIN_CHECKED_PVALUE, PValue
 from bhep._statistic.backends.threads import Advance
-from bhep._statistic.rotation.frames import Residuals
+from bhep._statistic.rotation.frames import Residuals, whitened_subsample
 from bhep._statistic.rotation.parts import (
     VARIABLE_FEATURES,
     Feature,
@@ -35,11 +35,13 @@ from bhep._statistic.rotation.parts import (
 )
 from bhep._statistic.rotation.third_moments import angular_skewness, harmonics
 from bhep._statistic.statistic import statistic_values
-from bhep._util.types import FloatArray, StatisticValue
+from bhep._util.types import FloatArray, Moments, StatisticValue
 from bhep_support.progress import progress
 
 # Pairs of more rows would take longer than all else. Blocks of this size keep the time linear.
 MAX_BLOCK_ROWS = 12_000
+# Fewer rows that are left over would count for next to nothing.
+_MIN_BLOCK_ROWS = 2_500
 # The a of `combined_log_pvalue`. It keeps the level for exact parts at 5% or below, as the tuning
 # study shows, and so leaves a little room for the errors of the fitted distributions.
 _LOG_FACTOR = 2.0
@@ -54,8 +56,7 @@ def analytic_evidence(
     """The test on those parts whose distributions are known. A study uses the compiler."""
     rng = np.random.default_rng(seed)
     plain = residuals.without_design(rng)
-    # Sorted first, so that the order of the rows has no say.
-    order = rng.permutation(np.argsort(plain.frame[0]))
+    order = plain.shuffled_rows(rng)
     with progress("BHEP parts", 1) as advance:
         joint = _Joint(plain, list(weights), order, advance, in_study)
     variables = partial(Variables, frame=plain.frame, rows=order[:MAX_ORDERED_ROWS])
@@ -72,6 +73,7 @@ def analytic_evidence(
         for part in weights
         if part.scope in sources and not part.scale
     }
+    found |= direction_pvalues(plain, weights, order[:MAX_ORDERED_ROWS])
     parts = [part for part in weights if part in found]
     shares = np.array([weights[part] for part in parts]) / sum(weights[part] for part in parts)
     statistics, log_pvalues = np.array([found[part] for part in parts]).T
@@ -129,7 +131,11 @@ def _joint_moment(
 
 
 class _Joint:
-    """The BHEP parts, on the whole sample or as means over blocks of its rows."""
+    """The BHEP parts, on the whole sample or as means over blocks of its rows.
+
+    All blocks but the last are full, and each counts by its size. So one more row never changes
+    much, as it would if it split the sample in two.
+    """
 
     def __init__(
         self,
@@ -141,44 +147,46 @@ class _Joint:
     ) -> None:
         y = residuals.frame[: residuals.joint_dimension]
         k, n = y.shape
-        self.blocks = math.ceil(n / MAX_BLOCK_ROWS)
-        size = n // self.blocks
         parts = [part for part in parts if part.scale]
         betas = betas_of(parts, k)
-        if self.blocks == 1:
+        # Random blocks are independent normal samples, even if the data are sorted.
+        blocks = np.split(order, range(MAX_BLOCK_ROWS, n, MAX_BLOCK_ROWS))
+        if len(blocks) > 1 and len(blocks[-1]) < _MIN_BLOCK_ROWS:
+            blocks.pop()
+        self.blocks, sizes = len(blocks), [len(rows) for rows in blocks]
+        if n <= MAX_BLOCK_ROWS:
             values = statistic_values(y.T, betas, advance=advance, repeated=repeated)
         else:
-            values = self._block_means(y, size, betas, order, advance)
+            found = []
+            for rows in blocks:
+                each = statistic_values(whitened_subsample(y, rows), betas, repeated=True)
+                found.append((each.total, each.excess))
+                advance(1 / len(blocks))
+            values = StatisticValue(*np.average(found, axis=0, weights=sizes))
         self.found: dict[Part, Found] = {}
         self.gaps: dict[Part, float] = {}
         for part, beta, total, excess in zip(
             parts, betas, values.total, values.excess, strict=True
         ):
-            value, moments = StatisticValue(total, excess), finite_shape(size, k, beta)
+            value, moments = StatisticValue(total, excess), _mean_moments(sizes, k, beta)
             if self.blocks > 1:
-                mean = of_squares(averaged(moments, *[self.blocks] * 3))
-                log_pvalue = log_upper_tail(mean, value.minus(moments.origin))
-            elif (fit := finite_fit(n, k, beta)).is_validated:
+                log_pvalue = log_upper_tail(moments, value.minus(moments.origin))
+            elif (fit := finite_fit(sizes[0], k, beta)).is_validated:
                 log_pvalue = log_tail(fit.distribution, value)
             else:
                 continue
             self.found[part] = total, float(log_pvalue)
-            self.gaps[part] = (value.minus(moments.origin) - moments.mean) / size
+            gap = value.minus(moments.origin) - moments.mean
+            self.gaps[part] = gap / float(np.average(sizes, weights=sizes))
 
-    def _block_means(
-        self,
-        y: FloatArray,
-        size: int,
-        betas: list[float],
-        order: NDArray[np.intp],
-        advance: Advance,
-    ) -> StatisticValue[FloatArray]:
-        """Random blocks are independent normal samples, even if the data are sorted."""
-        found = []
-        for rows in order[: self.blocks * size].reshape(self.blocks, size):
-            # Householder's method gives a frame even where a rare value leaves a block singular.
-            frame = np.linalg.qr(np.column_stack([np.ones(size), y[:, rows].T]))[0][:, 1:]
-            values = statistic_values(frame * math.sqrt(size), betas, repeated=True)
-            found.append((values.total, values.excess))
-            advance(1 / self.blocks)
-        return StatisticValue(*np.mean(found, axis=0))
+
+def _mean_moments(sizes: list[int], k: int, beta: float) -> Moments:
+    """Of the weighted mean of BHEP's statistic over independent blocks of these sizes."""
+    shapes = {size: finite_shape(size, k, beta) for size in set(sizes)}
+    blocks, origin = [shapes[size] for size in sizes], shapes[sizes[0]].origin
+    shares = np.array(sizes) / sum(sizes)
+    sds = shares * [each.sd for each in blocks]
+    sd = math.hypot(*sds)
+    mean = float(shares @ [each.mean + (each.origin - origin) for each in blocks])
+    skewness = float((sds / sd) ** 3 @ [each.skewness for each in blocks])
+    return of_squares(Moments(mean, sd, skewness, 0.0, origin))

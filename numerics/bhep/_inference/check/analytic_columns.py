@@ -25,6 +25,15 @@ from bhep._util.types import FloatArray, Moments
 Found: TypeAlias = tuple[float, float]
 
 _SHAPES = Feature.SHAPE, Feature.CENTRE
+# Sums over all triples of more variables are estimated from this many, to within a few percent.
+_MAX_TRIPLE_VARIABLES = 500
+_BAND = 32  # The correlations of so many variables with all others stay in the cache.
+
+
+def standardised(variables: FloatArray) -> FloatArray:
+    """With mean 0 and, unless they are constant, mean square 1."""
+    centred = variables - variables.mean(axis=1, keepdims=True)
+    return np.asarray(centred / np.maximum(centred.std(axis=1, keepdims=True), ROUNDING))
 
 
 class Variables:
@@ -38,9 +47,7 @@ class Variables:
         self._loadings, self._n = loadings, frame.shape[1]
         self._values = variable_values(loadings @ frame)
         if len(rows) < self._n:
-            some = loadings @ frame[:, rows]
-            some -= some.mean(axis=1, keepdims=True)
-            values = variable_values(some / np.maximum(some.std(axis=1, keepdims=True), ROUNDING))
+            values = variable_values(standardised(loadings @ frame[:, rows]))
             self._values |= {feature: values[feature] for feature in _SHAPES}
 
     def _moments(self, feature: Feature) -> Moments:
@@ -75,21 +82,36 @@ class Variables:
         moments = averaged(self._moments(feature), len(self._loadings), *multiples)
         return value, float(log_upper_tail(moments, value))
 
-    def _correlations(self, degree: int) -> FloatArray:
-        return harmonic_correlations(self._loadings @ self._loadings.T, degree, self._n)
-
     @cached_property
     def _tail_multiples(self) -> tuple[float, float]:
         """The second and third cumulants of the sum of the kurtoses, in units of one's."""
-        return float(self._correlations(4).sum()), _trace_of_cube(self._correlations(2))
+        return self._pair_sums[4][0], self._trace_of_cube(2)
 
     @cached_property
     def _square_multiples(self) -> tuple[float, float]:
         """The same for squares of skewnesses, which at small n also rise with the kurtosis."""
-        third, share = self._correlations(3), 27 / (self._n + 27)
-        second = (1 - share) * np.square(third).sum() + share * self._correlations(4).sum()
-        return float(second), _trace_of_cube(third)
+        share = 27 / (self._n + 27)
+        second = (1 - share) * self._pair_sums[3][1] + share * self._pair_sums[4][0]
+        return second, self._trace_of_cube(3)
 
+    @cached_property
+    def _pair_sums(self) -> dict[int, tuple[float, float]]:
+        """By degree, the sum of the correlations of the Hermite moments, and of their squares."""
+        loadings, sums = self._loadings, np.zeros((5, 2))
+        for start in range(0, len(loadings), _BAND):
+            band = loadings[start : start + _BAND] @ loadings[start:].T
+            for degree, each in enumerate(harmonic_correlations(band, 4, self._n), 1):
+                for block, count in (each[:, :_BAND], 1), (each[:, _BAND:], 2):
+                    sums[degree] += count * block.sum(), count * np.einsum("ij,ij->", block, block)
+        return {degree: (float(sums[degree, 0]), float(sums[degree, 1])) for degree in (2, 3, 4)}
 
-def _trace_of_cube(matrix: FloatArray) -> float:
-    return float(np.sum((matrix @ matrix.T) * matrix))
+    def _trace_of_cube(self, degree: int) -> float:
+        """Of the matrix of those correlations, whose diagonal is 1."""
+        d = len(self._loadings)
+        count = min(d, _MAX_TRIPLE_VARIABLES)
+        spread = np.linspace(0, d - 1, count).round().astype(np.intp)
+        some = self._loadings[np.argsort(np.abs(self._loadings[:, 0]))[spread]]
+        *_, matrix = harmonic_correlations(some @ some.T, degree, self._n)
+        np.fill_diagonal(matrix, 0)
+        triples = np.sum((matrix @ matrix) * matrix) * math.perm(d, 3) / max(math.perm(count, 3), 1)
+        return float(d + 3 * (self._pair_sums[degree][1] - d) + triples)

@@ -26,6 +26,7 @@ class Evidence:
     column_pvalues: FloatArray
     column_log_pvalues: FloatArray  # Unadjusted, as [feature, column].
     blocks: int = 1
+    is_capped: bool = False  # The simulation gave a larger p-value than is reported.
 
     def strongest(self, places: Iterable[int]) -> Part:
         """Of the parts at these places, the one that adds most to the test's statistic."""

@@ -1,6 +1,7 @@
 """Moments under normality of the parts' statistics, and of their sums over columns."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -82,15 +83,16 @@ def averaged(single: Moments, count: int, second: float, third: float) -> Moment
     )
 
 
-def harmonic_correlations(correlations: FloatArray, degree: int, n: int) -> FloatArray:
-    """The correlation of two columns' Hermite moments of this degree, given theirs.
+def harmonic_correlations(correlations: FloatArray, degree: int, n: int) -> Iterator[FloatArray]:
+    """The correlations of two columns' Hermite moments of degrees 1 to `degree`, given theirs.
 
-    Standardised columns lie on a sphere, so it is a Gegenbauer polynomial: r^degree for large n.
+    Standardised columns lie on a sphere, so each is a Gegenbauer polynomial: r^degree for large n.
     """
     before, current = np.ones_like(correlations), correlations
+    yield current
     for k in range(1, degree):
         before, current = (
             current,
             ((2 * k + n - 3) * correlations * current - k * before) / (k + n - 3),
         )
-    return current
+        yield current

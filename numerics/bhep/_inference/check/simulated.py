@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 import scipy  # It loads scipy.special on first use.
@@ -10,8 +11,7 @@ import scipy  # It loads scipy.special on first use.
 from bhep._inference.check.evidence import Evidence, log_combined
 from bhep._inference.monte_carlo import ranked
 from bhep._inference.pvalue import PValue
-from bhep._statistic.backends.threads import in_order
-from bhep._statistic.rotation.frames import Residuals, random_frames
+from bhep._statistic.rotation.frames import Residuals
 from bhep._statistic.rotation.parts import (
     VARIABLE_FEATURES,
     Feature,
@@ -21,14 +21,12 @@ from bhep._statistic.rotation.parts import (
     part_values,
     variable_values,
 )
+from bhep._statistic.rotation.resampling import RotatedValues, batch_size
 from bhep._statistic.stacks import loads_compiler
 from bhep._util.types import FloatArray
-from bhep_support.progress import progress
 
-# A task's arrays hold about this many values, so that they stay in the cache.
-_TASK_VALUES = 2**16
-# More rotations in a task would be wasted where only 99 or 199 are asked for.
-_MAX_BATCH = 104
+# The BHEP parts take time quadratic in n, so in a larger sample they see this many random rows.
+MAX_PAIR_ROWS = 7_000
 # Ranks are too coarse among this many largest values, so there a normal tail takes over.
 _SMOOTHED_RANKS = 10
 # Statistics that differ by less are equal up to rounding, as skewness is in groups of two.
@@ -76,15 +74,18 @@ class Rotations:
         in_study: bool = False,
     ) -> None:
         self._in_study = in_study
-        self._residuals, self._weights, self._seed = residuals, weights, seed
-        self._parts = list(weights)
-        self._values = [
-            part_values(self._parts, residuals, residuals.frame[None], self._compiles(1))
-        ]
+        self._residuals, self._weights, self._parts = residuals, weights, list(weights)
+        (d, size), n = residuals.loadings.shape, residuals.frame.shape[1]
+        self._pair_rows, batch = None, batch_size(n, d)
+        if n > MAX_PAIR_ROWS:
+            rows = residuals.shuffled_rows(np.random.default_rng(seed))
+            self._pair_rows, batch = rows[:MAX_PAIR_ROWS], 1
+        self._own = self._statistics(1)(residuals.frame[None])
+        self._rotated = RotatedValues(residuals.design, size, batch, seed, 1 if in_study else None)
 
     def evidence(self, count: int) -> Evidence:
         """The test on the first `count` rotations."""
-        values = self._drawn(count)
+        values = np.concatenate([self._own, self._rotated.first(count, self._statistics(count))])
         parts, weights = self._parts, np.array(list(self._weights.values()))
         log_pvalues = np.stack(
             [smoothed_log_pvalues(*each) for each in zip(parts, values.T, values.T, strict=True)], 1
@@ -95,7 +96,8 @@ class Rotations:
             return ranked(int(np.count_nonzero(combined[1:] >= combined[0] - _TIE)), count)
 
         column_pvalues, column_log_pvalues = self._columns(values, log_pvalues)
-        gaps = (values[0] - values[1:].mean(axis=0)) / self._residuals.frame.shape[1]
+        pair_rows = min(self._residuals.frame.shape[1], MAX_PAIR_ROWS)
+        gaps = (values[0] - values[1:].mean(axis=0)) / pair_rows
         return Evidence(
             pvalue=test(list(range(len(parts)))),
             method="monte-carlo",
@@ -124,36 +126,14 @@ class Rotations:
         smallest = np.sort(log_pvalues[1:, places].min(axis=1))
         return (1 + np.searchsorted(smallest, found.min(axis=0) + _TIE)) / len(values), found
 
-    def _compiles(self, count: int) -> bool:
+    def _statistics(self, count: int) -> Callable[[FloatArray], FloatArray]:
+        """The parts of a stack of frames, by the code that is quickest for `count` frames."""
         n, k = self._residuals.frame.shape[1], self._residuals.joint_dimension
-        return loads_compiler(
-            n,
-            k,
-            betas_of(self._parts, k),
-            sys.maxsize if self._in_study else _EXPECTED_CALLS * count,
+        calls = sys.maxsize if self._in_study else _EXPECTED_CALLS * count
+        compiled = loads_compiler(n, k, betas_of(self._parts, k), calls)
+        return partial(
+            part_values, self._parts, self._residuals, compiled=compiled, pair_rows=self._pair_rows
         )
-
-    def _drawn(self, count: int) -> FloatArray:
-        """[sample, part]: the data first, and then `count` rotations."""
-        residuals, parts = self._residuals, self._parts
-        (d, size), n = residuals.loadings.shape, residuals.frame.shape[1]
-        # The compiled kernel takes eight samples at a time.
-        batch = 8 * min(max(1, _TASK_VALUES // (8 * n * d)), _MAX_BATCH // 8)
-        compiled = self._compiles(count)
-
-        def task(index: int) -> FloatArray:
-            seed = np.random.SeedSequence(self._seed.entropy, spawn_key=[index])
-            rng = np.random.Generator(np.random.SFC64(seed))
-            return part_values(
-                parts, residuals, random_frames(residuals.design, size, batch, rng), compiled
-            )
-
-        tasks = range(len(self._values) - 1, math.ceil(count / batch))
-        with progress("rotations", len(tasks)) as advance:
-            for values in in_order(task, tasks, 1 if self._in_study else None):
-                self._values.append(values)
-                advance(1)
-        return np.concatenate(self._values)[: count + 1]
 
 
 def smoothed_log_pvalues(part: Part, pooled: FloatArray, values: FloatArray) -> FloatArray:

@@ -6,7 +6,7 @@ from bhep._inference.check.tuned_weights import FEWEST_COLUMNS, WEIGHTS
 from bhep._statistic.rotation.parts import Part
 
 # Studies key their checkpoints by this. Raise it whenever the same call gives another p-value.
-CHECK_VERSION = 3
+CHECK_VERSION = 4
 
 
 def weights_for(d: int) -> dict[Part, float]:

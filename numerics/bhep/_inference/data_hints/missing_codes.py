@@ -10,7 +10,7 @@ from bhep._util.types import FloatArray
 # Seldom measured: nines, negative repeated digits, and the fill values of binary formats.
 _USUAL_CODE = re.compile(
     r"-?(9{2,}(\.9+)?|9{2,}[5-8]|([5-8])\3{2,})|-(9[0-8]|([1-8])\5|999\.25)"
-    r"|-?(3276[78]|65535|214748364[78]|1e\+(20|3\d)|9\.96921e\+36|3\.40282\d?e\+38)"
+    r"|-?(3276[78]|65535|214748364[78]|1e\+(20|3\d)|9\.9[67]\d*e\+36|3\.40282\d?e\+38)"
 )
 # Codes too, but as often measured.
 _POSSIBLE_CODE = re.compile(r"-[1-9]|[06-9]|9[5-8]|([5-8])\1|-?9\.9+|-?9{2,}0")

@@ -84,16 +84,16 @@ class Design:
             left -= left @ self.covariates.T @ self.covariates
         return np.asarray(left)
 
-    def uncorrelated(self, residuals: FloatArray, rng: np.random.Generator) -> FloatArray:
+    def uncorrelated(self, residuals: FloatArray, shuffled: NDArray[np.intp]) -> FloatArray:
         """One row for each degree of freedom: under normality, independent and alike.
 
         These are Theil's (1965) BLUS residuals, which of all such rows are nearest to the ordinary
-        ones. One row is given up for each covariate, and one of each group: a random one, since
-        the data may be sorted.
+        ones. One row is given up for each covariate, and one of each group: its first in the
+        random order `shuffled`, since the data may be sorted.
         """
         from scipy.linalg import qr
 
-        order = np.lexsort((rng.random(len(self.groups)), self.groups))
+        order = shuffled[np.argsort(self.groups[shuffled], kind="stable")]
         starts = self._by_group[1]
         first, others = order[starts], np.delete(order, starts)
         group = self.groups[others]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.rotation.design import ROUNDING, Design, unit_scaled
@@ -21,6 +22,8 @@ from bhep._util.types import FloatArray
 _MIN_SPARE_DIMENSIONS = 8
 # Whitening can enlarge rounding errors, so what the design leaves of whitened data must be more.
 _WHITENED_ROUNDING = 1e-9
+# Between components whose standard deviations are this close, rounding would choose.
+_TIED_COMPONENTS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,15 @@ class Residuals:
         directions = self.loadings / np.linalg.norm(self.loadings, axis=-2, keepdims=True)
         return np.asarray(directions / np.linalg.norm(directions, axis=-1, keepdims=True))
 
+    def shuffled_rows(self, rng: np.random.Generator) -> NDArray[np.intp]:
+        """The rows in a random order, in which their given order has no say."""
+        return rng.permutation(np.argsort(self.frame[0]))
+
     def without_design(self, rng: np.random.Generator) -> "Residuals":
         """Residuals with the same cross-products, from a fit of one mean to fewer rows."""
         if self.design.rank == 1:
             return self
-        rows = self.design.uncorrelated(self.frame, rng)
+        rows = self.design.uncorrelated(self.frame, self.shuffled_rows(rng))
         n = rows.shape[1] + 1
         # One more row centres them, by the inverse of the step that gives up a row of a group.
         extra = -rows.sum(axis=1, keepdims=True) / math.sqrt(n)
@@ -79,10 +86,26 @@ def principal_residuals(x: FloatArray, design: Design, names: Sequence[str] | No
         directions, sds, frame = np.linalg.svd(columns / math.sqrt(n), full_matrices=False)
         rank = min(design.degrees_of_freedom, np.count_nonzero(sds > _WHITENED_ROUNDING * sds[0]))
         directions, sds, frame = directions[:, :rank], sds[:rank], frame[:rank] * math.sqrt(n)
+    sds = np.maximum(sds, ROUNDING**2)  # A far row can leave nothing else of the columns.
+    _break_ties(directions, sds, frame)
     # Signs that the data fix keep the simulation the same for any order and units of the columns.
     signs = np.where(np.einsum("kn,kn,kn->k", frame, frame, frame) < 0, -1.0, 1.0)
     frame *= signs[:, None]
     return Residuals(design, frame, directions * (sds * signs))
+
+
+def _break_ties(directions: FloatArray, sds: FloatArray, frame: FloatArray) -> None:
+    """Turn components of equal variance, in place, so that the earlier columns come first.
+
+    Uncorrelated columns, such as principal component scores, are then their own components.
+    """
+    starts = np.flatnonzero(-np.diff(sds) > _TIED_COMPONENTS * sds[1:] + ROUNDING) + 1
+    for tied in np.split(np.arange(len(sds)), starts):
+        if len(tied) > 1:
+            axes = directions[:, tied]
+            turn = np.linalg.eigh(axes.T * np.arange(len(axes)) @ axes)[1]
+            directions[:, tied], frame[tied] = axes @ turn, turn.T @ frame[tied]
+            sds[tied] = sds[tied].mean()
 
 
 def _standardised_residuals(
@@ -121,6 +144,13 @@ def _whitened(
 def _subject(flagged: np.ndarray, names: Sequence[str] | None) -> str:
     indices = np.flatnonzero(flagged).tolist()
     return f"{named_columns(indices, names)} {'is' if len(indices) == 1 else 'are'}"
+
+
+def whitened_subsample(y: FloatArray, rows: NDArray[np.intp]) -> FloatArray:
+    """The scaled residuals, as [row, component], of some rows of a frame."""
+    # Householder's method gives a frame even where a rare value leaves these rows singular.
+    units = np.linalg.qr(np.column_stack([np.ones(len(rows)), y[:, rows].T]))[0][:, 1:]
+    return np.asarray(units * math.sqrt(len(rows)))
 
 
 def random_frames(design: Design, size: int, count: int, rng: np.random.Generator) -> FloatArray:

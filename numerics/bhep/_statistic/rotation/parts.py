@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bhep._statistic.rotation.directions import flattest_projection, skewest_projection
-from bhep._statistic.rotation.frames import Residuals
+from bhep._statistic.rotation.frames import Residuals, whitened_subsample
 from bhep._statistic.rotation.third_moments import angular_skewness
 from bhep._statistic.rotation.univariate import ordered_statistics
 from bhep._statistic.stacks import stack_values
+from bhep._statistic.statistic import statistic_values
 from bhep._util.types import FloatArray
 
 
@@ -50,7 +52,7 @@ VARIABLE_FEATURES = (
     Feature.EDGE,
 )
 
-_PROJECTIONS: dict[Scope, Callable[[FloatArray, FloatArray], FloatArray]] = {
+PROJECTIONS: dict[Scope, Callable[[FloatArray, FloatArray], FloatArray]] = {
     Scope.FIRST_COMPONENT: lambda y, radii: y[:, 0],
     Scope.FLATTEST_DIRECTION: flattest_projection,
     Scope.SKEWEST_DIRECTION: skewest_projection,
@@ -77,15 +79,19 @@ def betas_of(parts: Sequence[Part], dimension: int) -> list[float]:
 
 
 def part_values(
-    parts: Sequence[Part], residuals: Residuals, frames: FloatArray, compiled: bool
+    parts: Sequence[Part],
+    residuals: Residuals,
+    frames: FloatArray,
+    compiled: bool,
+    pair_rows: NDArray[np.intp] | None = None,
 ) -> FloatArray:
     """Each part's statistic, as [sample, part], with each of `frames` in place of the data's own.
 
-    Large values speak against normality.
+    Large values speak against normality. The BHEP parts see only `pair_rows`, if those are given.
     """
     y = frames[:, : residuals.joint_dimension]
     radii = np.einsum("bkn,bkn->bn", y, y)
-    bhep = iter(stack_values(y.mT, betas_of(parts, y.shape[1]), compiled).total.T)
+    bhep = iter(_bhep_values(y, betas_of(parts, y.shape[1]), compiled, pair_rows).T)
     scopes = {part.scope for part in parts}
     found = {Scope.JOINT: joint_values(radii, residuals)}
     if Part(Scope.JOINT, Feature.SKEWNESS) in parts:
@@ -98,10 +104,19 @@ def part_values(
     if Scope.WHITENED_COLUMNS in scopes:
         columns = variable_values(residuals.whitened_loadings @ frames)
         found[Scope.WHITENED_COLUMNS] = {name: each.mean(axis=1) for name, each in columns.items()}
-    for scope in scopes & _PROJECTIONS.keys():
-        found[scope] = variable_values(_PROJECTIONS[scope](y, radii))
+    for scope in scopes & PROJECTIONS.keys():
+        found[scope] = variable_values(PROJECTIONS[scope](y, radii))
     values = [next(bhep) if part.scale else found[part.scope][part.feature] for part in parts]
     return np.stack(values, axis=1)
+
+
+def _bhep_values(
+    y: FloatArray, betas: Sequence[float], compiled: bool, rows: NDArray[np.intp] | None
+) -> FloatArray:
+    if rows is None:
+        return stack_values(y.mT, betas, compiled).total
+    subsamples = (whitened_subsample(each, rows) for each in y)
+    return np.array([statistic_values(each, betas, 1, repeated=True).total for each in subsamples])
 
 
 def joint_values(radii: FloatArray, residuals: Residuals) -> dict[Feature, FloatArray]:
