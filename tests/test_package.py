@@ -21,7 +21,10 @@ RESAMPLING = "n_resamples=9999, rng=None"
 # Programs rely on these. Add to them; never rename, reorder, remove or change a default.
 SIGNATURES = {
     "bhep.check_normality": (
-        f"x, *, groups=None, covariates=None, nan_policy='raise', {RESAMPLING}"
+        f"x, *, groups=None, covariates=None, factors=None, nan_policy='raise', {RESAMPLING}"
+    ),
+    "bhep.classical_tests": (
+        f"x, groups=None, covariates=None, factors=None, {RESAMPLING}, *, nan_policy='raise'"
     ),
     "bhep.cumulant": f"order, d, beta=None, *, digits=None, {ESTIMATED}, {TEST}",
     "bhep.finite_moments": f"n, d, beta, *, {ESTIMATED}",

@@ -9,6 +9,7 @@ from ._finite_sample.moments import FiniteMoments as FiniteMoments
 from ._finite_sample.moments import KnownMoments as KnownMoments
 from ._finite_sample.moments import finite_moments as finite_moments
 from ._inference.check.check import check_normality as check_normality
+from ._inference.check.classical import classical_tests as classical_tests
 from ._inference.check.report import NormalityReport as NormalityReport
 from ._inference.limit import cumulant as cumulant
 from ._inference.limit import spectrum as spectrum

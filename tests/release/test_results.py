@@ -37,6 +37,28 @@ REPORTS = sorted(path for each in RELEASES for path in each.glob("reports/*"))
 ROUNDING = 1e-7
 # Text for people, which may be reworded.
 PROSE = {"notes", "hints", "how", "printed", "computed"}
+# Calls whose results the changelog lists as changed. They must keep their keys, types and shape.
+CHANGED = {
+    "check_normality analytic",
+    "bhep check iris.csv --by Species --n-resamples 199 --seed 2",
+    "bhep check iris.csv --within Species --covariates Petal.Width --n-resamples 199",
+}
+# What the data alone fix, and so no change of the test may move.
+DESCRIPTIVE = {"n", "d", "degrees_of_freedom", "skewness", "excess_kurtosis", "mardia_skewness"}
+DESCRIPTIVE |= {"mardia_kurtosis", "column", "group", "status"}
+
+
+def outline(value):
+    """A result with only its descriptive values, and the types of the others."""
+    if isinstance(value, list):
+        return [outline(each) for each in value]
+    if not isinstance(value, dict):
+        return "number" if isinstance(value, float) else value is None or type(value).__name__
+    varying = PROSE | {"findings", "parts", "rows", "finding"}
+    return {
+        key: each if key in DESCRIPTIVE else None if key in varying else outline(each)
+        for key, each in value.items()
+    }
 
 
 def differences(old, new, where=""):
@@ -62,6 +84,8 @@ def changes(recorded, name, new, comparable=lambda value: value):
     """The differences from each release that has recorded `name`."""
     olds = {release.name: found[name] for release, found in recorded.items() if name in found}
     assert olds
+    if name in CHANGED:
+        comparable = outline
     return [
         line
         for commit, old in olds.items()

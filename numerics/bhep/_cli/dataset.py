@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +14,16 @@ from bhep._io.groups import label_notes, labels_of, rows_by_labels
 from bhep._io.lookup import find_columns
 from bhep._io.missing_marks import declared_marks, possible_marks, unmatched_hints
 from bhep._io.numbers import OTHER_MARK
-from bhep._io.selection import Variables, left_out_text, select_variables
+from bhep._io.selection import IDENTIFIER, Variables, left_out_text, select_variables
 from bhep._io.source import read_table
-from bhep._io.table import Column, ReadOptions, Table
-from bhep._statistic.sample import Sample, as_sample
+from bhep._io.table import CATEGORY, ROW_INDEX, Column, ReadOptions, Table, label
+from bhep._statistic.sample import Sample
 from bhep._util.messages import counted, listed, quoted
 from bhep._util.types import FloatArray
 
 _GROUPING, _COVARIATE = "the grouping column", "a covariate"
 _OMIT = "--nan-policy omit leaves such rows out"
+_MAX_LABEL_COLUMNS = 10  # Each is searched for signs of dependence, which takes its time.
 
 
 @dataclass(frozen=True)
@@ -77,22 +79,45 @@ class Dataset:
         values = np.hstack(blocks)
         self._check_cells(rows, values, columns)
 
-        whole = as_sample(values, self.nan_policy)
-        kept, d = rows[whole.rows], len(variables.columns)
+        d, missing = len(variables.columns), np.isnan(values)
+        incomplete = missing.any(axis=1)
+        if self.nan_policy == "impute":  # Labels and covariates are never imputed.
+            incomplete = missing[:, :d].all(axis=1) | missing[:, d:].any(axis=1)
+        if self.nan_policy != "propagate" and incomplete.all():
+            raise ValueError(f"too few rows: each of the {len(rows):,} has a missing value")
+        row_names = self._row_names
         sample = Sample(
-            np.ascontiguousarray(whole.values[:, :d]),
+            np.ascontiguousarray(values[:, :d]),
             variables.names,
-            whole.omitted,
+            0,
             variables.shifts,
-            self._row_numbers(kept),
+            self._row_numbers(rows),
             self.table.row_word,
-        )
+            None if row_names is None else row_names[rows],
+            {name: each[rows] for name, each in self._unused_labels.items()},
+        ).without(incomplete)
+        kept = rows[~incomplete]
         names = self.numbers.names if self.numbers else ()
         return Observations(
             sample,
             {name: [labels[row] for row in kept] for name, labels in self.labels.items()},
-            {name: whole.values[:, j] for j, name in enumerate(names, d)},
+            {name: values[~incomplete, j] for j, name in enumerate(names, d)},
         )
+
+    @cached_property
+    def _unused_labels(self) -> dict[str, NDArray[np.object_]]:
+        """The columns of labels that have no part in the analysis, with the identifiers first."""
+        kinds = (IDENTIFIER, ROW_INDEX, CATEGORY, "text")
+        columns = [
+            c for kind in kinds for c in self.table.columns if self.left_out.get(c.name) == kind
+        ]
+        return {c.name: np.array(list(c.cells), dtype=object) for c in columns[:_MAX_LABEL_COLUMNS]}
+
+    @cached_property
+    def _row_names(self) -> NDArray[np.object_] | None:
+        """The first column of labels in which each row has its own, with words before numbers."""
+        unique = [each for each in self._unused_labels.values() if len(set(each)) == len(each)]
+        return min(unique, key=lambda each: label(each[0]).isdigit(), default=None)
 
     def _row_numbers(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
         numbers = self.table.row_numbers
@@ -109,7 +134,9 @@ class Dataset:
         if np.isfinite(values).all():
             return
         missing = np.isnan(values)
-        infinite = np.isinf(values) & ~missing.any(axis=1, keepdims=True)
+        infinite = np.isinf(values)
+        if self.nan_policy != "impute":
+            infinite &= ~missing.any(axis=1, keepdims=True)
         for flagged, what, remedy in (
             (missing & (self.nan_policy == "raise"), "missing value", f"; {_OMIT}"),
             (infinite, "infinite value", ""),
@@ -228,7 +255,7 @@ def _groups(
     groups = [
         Group(labels, np.array(rows))
         for labels, rows in rows_by_labels(factors).items()
-        if all(labels) or nan_policy != "omit"
+        if all(labels) or nan_policy not in ("omit", "impute")
     ]
     if not groups:
         raise ValueError("--by: no row has a label in each of the columns")

@@ -35,9 +35,10 @@ def add_file_flags(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--nan-policy",
-        choices=("raise", "omit", "propagate"),
+        choices=("raise", "omit", "impute", "propagate"),
         default="raise",
-        help="on missing values: stop (the default), leave their rows out, or report NaN",
+        help="on missing values: stop (the default), leave their rows out, draw them from the "
+        "fitted normal distribution, or report NaN",
     )
     _add_guess_flags(parser)
 

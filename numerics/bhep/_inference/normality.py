@@ -5,15 +5,18 @@ from functools import partial
 from math import inf, nan
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from bhep._definitions.base import Statistic
 from bhep._definitions.catalogue import chosen_statistic
 from bhep._inference.data_hints import data_hints
+from bhep._inference.imputation import imputation_note, imputed
 from bhep._inference.known_hints import known_hints
 from bhep._inference.null_model import null_model
 from bhep._inference.result import NormalityResult
-from bhep._statistic.hypothesis import KNOWN, Hypothesis, hypothesis_given
+from bhep._statistic.hypothesis import ESTIMATED, KNOWN, Hypothesis, hypothesis_given
+from bhep._statistic.rotation.design import Design
 from bhep._statistic.sample import Sample, as_sample
 from bhep._util.defaults import DEFAULT_BETA, DEFAULT_RESAMPLES, METHODS
 from bhep._util.types import Seed
@@ -34,7 +37,7 @@ def normality_test(
     mean: ArrayLike | None = None,
     cov: ArrayLike | None = None,
     method: str = "auto",
-    nan_policy: Literal["raise", "omit", "propagate"] = "raise",
+    nan_policy: Literal["raise", "omit", "impute", "propagate"] = "raise",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
     test: str | Derived = "bhep",
@@ -68,9 +71,10 @@ def normality_test(
     method : str
         "auto" takes the cheapest method that is calibrated at this n, d and beta. The others are
         "monte-carlo" and the methods of `bhep.null_distribution`.
-    nan_policy : "raise", "omit" or "propagate"
-        For rows with NaN, null or masked values: name them in an error, drop and count them, or
-        return NaN.
+    nan_policy : "raise", "omit", "impute" or "propagate"
+        For rows with NaN, null or masked values: name them in an error, drop and count them,
+        complete them by one draw from the fitted normal distribution, or return NaN. "impute"
+        assumes that values are missing at random.
     n_resamples : int
         The number B of Monte Carlo samples. The p-value is (exceedances + 1) / (B + 1).
         "auto" stops sooner where the p-value is plainly large; without `rng` it draws four times
@@ -167,6 +171,11 @@ def result_for(
     if is_undefined:
         return result(statistic=nan, excess=nan, pvalue=nan, log_pvalue=nan, method=method)
 
+    gaps = int(np.isnan(sample.values).sum()) if nan_policy == "impute" else 0
+    if gaps:
+        if hypothesis != ESTIMATED:
+            raise ValueError("missing values are imputed only if the mean and cov are estimated")
+        sample = imputed(sample, Design.intercept(n), rng)
     residuals = hypothesis.residuals(sample)
     model = null_model(
         n,
@@ -182,6 +191,8 @@ def result_for(
     tail = model.pvalue(value)
     blindness = test.blindness(n, d, parameter, hypothesis)
     hints = data_hints(sample, test.smoothing(parameter), hypothesis)
+    if gaps:
+        hints += (imputation_note(gaps),)
     if hypothesis == KNOWN:
         hints += known_hints(sample, residuals, tail.pvalue, blindness is not None)
     if value.total == inf:

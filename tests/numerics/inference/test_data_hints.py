@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 import bhep
 from bhep._inference.data_hints import data_hints
@@ -32,11 +33,12 @@ def coded(x, *codes):
         (coded(SCORES + 70, 0, 0), "0 in rows 5, 6"),
         (coded(RATINGS[:40], 9, 9), "9 in rows 5, 6"),
         (coded(Z, *[-999] * 200), "-999 in rows 5, 6"),
+        (coded(Z, 9.97e36), "9.97e+36 in row 5"),
         (coded(Z, np.nan, -999), "-999 in row 6"),
     ],
 )
 def test_missing_value_codes_are_named_with_their_cells(x, found):
-    [hint] = hints(x)
+    [hint] = (each for each in hints(x) if "successive rows" not in each)  # Codes come in runs.
     assert f"column 1 (counting from 0) has {found}" in hint
     assert 'nan_policy="omit"' in hint
 
@@ -58,6 +60,54 @@ def test_combinations_are_found_by_significant_digits_and_one_by_one():
     x = np.c_[Z, Z[:, :3].sum(axis=1), Z[:, 3:].sum(axis=1)] * 1e-12
     found = hints(np.char.mod("%.4g", x).astype(float))
     assert sorted(hint.split()[1] for hint in found) == ["6", "7"]
+
+
+def test_a_survey_with_few_rows_to_spare_has_no_combination():
+    rng = np.random.default_rng(0)
+    surveys = (
+        5 + 0.7 * rng.standard_normal((50, 1)) + 0.8 * rng.standard_normal((50, 35))
+        for _ in range(40)
+    )
+    assert not any("combination" in hint for x in surveys for hint in hints(x.round()))
+
+
+def series(correlation):
+    return signal.lfilter([1], [1, -correlation], Z[:, :3], axis=0)
+
+
+@pytest.mark.parametrize("correlation", [0.6, -0.6])
+def test_both_tests_say_that_a_time_series_is_not_independent(correlation):
+    for test in bhep.normality_test, bhep.check_normality:
+        [hint] = test(series(correlation), n_resamples=19).hints
+        assert "not independent" in hint
+        assert float(hint.split()[5]) == pytest.approx(correlation, abs=0.15)
+
+
+def test_sorting_and_small_groups_do_not_pass_for_a_time_series():
+    x = Z[:, :3] @ np.triu(np.ones((3, 3)))
+    assert hints(x[np.argsort(x[:, 0])]) == ()
+    assert bhep.check_normality(x, groups=np.arange(300) // 2, n_resamples=19).hints == ()
+
+
+def test_an_identifier_that_repeats_and_explains_variance_is_named(on_file):
+    subjects = np.arange(300) % 50
+    x = pd.DataFrame(
+        Z[:, :2] + 2 * Z[subjects, 2:4], pd.Index(subjects, name="subject"), ["a", "b"]
+    )
+    for [hint] in hints(x), hints(x.reset_index())[1:], on_file(x.to_csv()).json[0]["hints"]:
+        assert hint.startswith("'subject' repeats, with 50 values in 300 rows")
+        assert "not independent" in hint
+    assert bhep.check_normality(x, factors=subjects, n_resamples=19).hints == ()
+    assert hints(pd.DataFrame(Z, x.index)) == ()
+
+
+def test_omitted_rows_get_a_hint_only_if_they_differ():
+    by_chance, by_value = Z[:, :2].copy(), Z[:, :2].copy()
+    by_chance[Z[:, 2] > 0.5, 1] = by_value[Z[:, 0] > 0.5, 1] = np.nan
+    assert hints(by_chance) == ()
+    [hint] = hints(by_value)
+    assert "differ from the others in column 0" in hint
+    assert 'nan_policy="impute"' in hint
 
 
 def test_a_scale_is_coarse_by_its_points_or_by_what_beta_resolves():

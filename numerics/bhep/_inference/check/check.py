@@ -1,34 +1,33 @@
 """`bhep.check_normality`."""
 
 import math
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bhep._inference.check.advice import advice
 from bhep._inference.check.findings import Findings
-from bhep._inference.check.inputs import complete_rows, row_labels
+from bhep._inference.check.inputs import usable_rows
 from bhep._inference.check.methods import evidence_for
-from bhep._inference.check.notes import design_notes, repeated_rows_hint, result_notes, ties_hint
+from bhep._inference.check.notes import (
+    design_notes,
+    fitted_covariates,
+    result_notes,
+    rounding_notes,
+)
+from bhep._inference.check.predictors import Predictors
+from bhep._inference.check.preparation import MAX_RESAMPLES, prepared
 from bhep._inference.check.report import NormalityReport
 from bhep._inference.check.report.quantiles import plotted_quantiles
+from bhep._inference.check.rounding import rounding_of
 from bhep._inference.check.sizes import distances, mardia_coefficients
 from bhep._inference.data_hints import data_hints
-from bhep._statistic.residuals import MAX_DIMENSION
-from bhep._statistic.rotation.design import Design
-from bhep._statistic.rotation.frames import Residuals, principal_residuals
+from bhep._inference.imputation import imputation_note
 from bhep._statistic.sample import Sample
 from bhep._util.defaults import DEFAULT_RESAMPLES
-from bhep._util.messages import counted
 from bhep._util.types import FloatArray, Seed
 from bhep_support.checks import whole_number
 
-# With fewer, the test sees next to nothing, and its large p-values would mislead.
-MIN_DEGREES_OF_FREEDOM = 8
-# The analytic method multiplies d x d matrices.
-MAX_COLUMNS = 5_000
-MAX_RESAMPLES = 10**6
 # Shapiro-Wilk's statistic sees detail about as fine as BHEP's does at this beta.
 _FINEST_BETA = 3.0
 # Far tails underflow by design, whatever the caller has asked of NumPy for its own work.
@@ -41,7 +40,8 @@ def check_normality(
     *,
     groups: Any = None,
     covariates: Any = None,
-    nan_policy: Literal["raise", "omit", "propagate"] = "raise",
+    factors: Any = None,
+    nan_policy: Literal["raise", "omit", "impute", "propagate"] = "raise",
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
 ) -> NormalityReport:
@@ -66,11 +66,16 @@ def check_normality(
         assumes them. The groups are taken to share one covariance matrix.
     covariates : vector, matrix or frame of numbers, optional
         Test the residuals of a linear regression on these, with the same slopes in all groups.
-    nan_policy : "raise", "omit" or "propagate"
+    factors : sequence of labels, or a frame or dict of several, optional
+        Test the residuals from a sum of effects, one for each factor, such as subject and visit.
+    nan_policy : "raise", "omit", "impute" or "propagate"
         For rows that lack a value, a label or a covariate: name them in an error, drop and count
-        them, or return NaN.
+        them, complete them, or return NaN. "impute" draws each missing value once from the fitted
+        normal distribution, and assumes that values are missing at random. It drops the rows that
+        lack a label, a covariate or all values.
     n_resamples : int
-        The number of rotations, up to 1e6. The first 999 suffice for a p-value above 0.2.
+        The number of rotations, up to 1e6. The first 999 suffice for a p-value above 0.2. Larger
+        samples get fewer, in proportion to their cost, and more than the default raises that too.
     rng : seed or numpy.random.Generator, optional
         Without it the seed comes from the data, so the same call gives the same answer.
 
@@ -92,8 +97,10 @@ def check_normality(
     The result does not depend on the columns' units. It does depend on which variables are the
     columns: a departure in one of them is found more easily than one in a combination.
 
-    The analytic method is taken for large samples with at least 100 degrees of freedom. Its level
-    is a little below the nominal one, and its p-values below 0.001 are extrapolations.
+    Rounding to steps of up to 0.3 standard deviations does not count against normality.
+
+    The analytic method is taken from some thousands of rows on. Its level is a little below the
+    nominal one, and its p-values below 0.001 are extrapolations.
 
     References
     ----------
@@ -114,20 +121,19 @@ def check_normality(
     >>> [(each["column"], each["finding"]) for each in report.columns if each["finding"]]
     [(2, 'skewed to the right')]
     """
-    sample, numbers, values = complete_rows(x, groups, covariates, nan_policy)
-    return report_for(sample, numbers, values, nan_policy, n_resamples, rng, row_labels(x))
+    sample, predictors = usable_rows(x, groups, covariates, factors, nan_policy)
+    return report_for(sample, predictors, nan_policy, n_resamples, rng)
 
 
 def report_for(
     sample: Sample,
-    groups: NDArray[np.intp],
-    covariates: FloatArray,
+    predictors: Predictors,
     nan_policy: str,
     n_resamples: int,
     rng: Seed,
-    labels: Any = None,
+    method: str = "",
 ) -> NormalityReport:
-    """The report on complete rows, each with the number of its group and a row of covariates."""
+    """The report on the usable rows. All but its p-values describe the data as recorded."""
     n_resamples = whole_number("n_resamples", n_resamples, maximum=MAX_RESAMPLES)
     n, d = sample.values.shape
     if nan_policy == "propagate" and sample.omitted:
@@ -135,16 +141,14 @@ def report_for(
             pvalue=math.nan, log_pvalue=math.nan, method="none", n=n + sample.omitted, d=d
         )
 
-    given = _design(sample, groups, covariates)
-    sample, residuals = _testable(sample, given, covariates)
-    design = residuals.design
-    evidence = evidence_for(residuals, n_resamples, rng)
-    findings = Findings(sample, residuals, evidence, labels)
+    data = prepared(sample, predictors, rng)
+    sample, residuals, design = data.sample, data.residuals, data.residuals.design
+    rounding = rounding_of(sample.values, residuals, data.is_imputed)
+    evidence = evidence_for(rounding.dithered(rounding.allowed), n_resamples, rng, method=method)
+    findings = Findings(sample, residuals, evidence)
     skewness, kurtosis = mardia_coefficients(residuals)
     column_distance, distance = distances(residuals, evidence)
-    causes: tuple[str, ...] = ()
-    if findings.summary:
-        causes = repeated_rows_hint(sample.values) or ties_hint(sample, evidence)
+    gaps, suspects = int(data.is_imputed.sum()), set(filter(findings.fired, range(d)))
     return NormalityReport(
         pvalue=evidence.pvalue.pvalue,
         log_pvalue=evidence.pvalue.log_pvalue,
@@ -153,8 +157,10 @@ def report_for(
         n=len(sample.values),
         d=d,
         n_omitted=sample.omitted,
-        n_groups=len(design.sizes),
-        n_covariates=len(design.covariates),
+        n_imputed=gaps,
+        n_groups=len(np.unique(data.predictors.groups)),
+        n_covariates=fitted_covariates(data.predictors, design),
+        factor_levels=tuple(len(np.unique(each)) for each in data.predictors.factors),
         degrees_of_freedom=design.degrees_of_freedom,
         joint_dimension=residuals.joint_dimension,
         n_resamples=evidence.pvalue.n_resamples,
@@ -169,50 +175,40 @@ def report_for(
         column_distance=column_distance,
         distance=distance,
         notes=(
-            *design_notes(given, covariates.shape[1]),
+            *design_notes(predictors, data.given_design),
+            *([imputation_note(gaps)] if gaps else []),
+            *rounding_notes(sample, rounding),
             *result_notes(residuals, evidence, findings),
         ),
-        hints=(*data_hints(sample, _FINEST_BETA), *causes),
+        hints=(
+            *data_hints(sample, _FINEST_BETA, design=design, suspects=suspects),
+            *advice(sample, rounding, findings),
+        ),
+        _is_capped=evidence.is_capped,
         _quantiles=plotted_quantiles(sample, residuals, evidence, findings),
     )
 
 
-def _design(sample: Sample, groups: NDArray[np.intp], covariates: FloatArray) -> Design:
-    """The design, if the data are within the limits."""
-    n, d = sample.values.shape
-    design = Design.of(groups, covariates.T) if n else Design.intercept(0)
-    if (df := design.degrees_of_freedom) < MIN_DEGREES_OF_FREEDOM:
-        omitted = f" after omitting {sample.omitted:,}" if sample.omitted else ""
-        raise ValueError(
-            f"too few rows: the check needs {MIN_DEGREES_OF_FREEDOM} residual degrees of freedom, "
-            f"and {counted(n, 'row')}{omitted} less {counted(design.rank, 'fitted parameter')} "
-            f"leave {df}"
-        )
-    whole_number("the number of columns", d, maximum=MAX_COLUMNS)
-    if min(d, df) > MAX_DIMENSION:
-        raise ValueError(
-            f"the data may span {MAX_DIMENSION:,} dimensions, "
-            f"and {n:,} rows of {d:,} columns span {min(d, df):,}"
-        )
-    return design
-
-
-def _testable(sample: Sample, design: Design, covariates: FloatArray) -> tuple[Sample, Residuals]:
-    """The rows that have residuals, and those. The zeros of the others would pass for a peak."""
-    if not (kept := design.precisions > 0).all():
-        sample = replace(sample, values=sample.values[kept], rows=sample.rows[kept])
-        design = Design.of(design.groups[kept], covariates[kept].T)
-    return sample, principal_residuals(sample.values, design, sample.names)
-
-
 def study_pvalue(
     x: FloatArray,
-    groups: NDArray[np.intp] | None = None,
+    groups: Any = None,
     covariates: FloatArray | None = None,
     n_resamples: int = DEFAULT_RESAMPLES,
     rng: Seed = None,
+    method: str = "",
 ) -> float:
-    """The p-value of `check_normality` alone, for one of many samples. It may be a bound."""
-    sample, numbers, values = complete_rows(x, groups, covariates, "raise")
-    _, residuals = _testable(sample, _design(sample, numbers, values), values)
-    return evidence_for(residuals, n_resamples, rng, in_study=True).pvalue.pvalue
+    """The p-value of `check_normality` alone, for one of many samples, with any gaps imputed.
+
+    It may be a bound.
+    """
+    data = prepared(*usable_rows(x, groups, covariates, None, "impute"), rng)
+    rounding = rounding_of(data.sample.values, data.residuals, data.is_imputed)
+    residuals = rounding.dithered(rounding.allowed)
+    return evidence_for(residuals, n_resamples, rng, in_study=True, method=method).pvalue.pvalue
+
+
+def study_report(x: FloatArray, n_resamples: int, method: str = "") -> NormalityReport:
+    """The report of `check_normality`, by this method if one is given."""
+    return report_for(
+        *usable_rows(x, None, None, None, "raise"), "raise", n_resamples, None, method
+    )

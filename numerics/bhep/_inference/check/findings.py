@@ -10,11 +10,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from bhep._inference.check.asymmetry import symmetry_pvalues
+from bhep._inference.check.asymmetry import symmetry_pvalue
 from bhep._inference.check.evidence import Evidence
-from bhep._inference.check.outlying_rows import row_pvalues
+from bhep._inference.check.outlying_rows import is_cluster, row_pvalues
+from bhep._inference.check.shapes import SKEWED, SYMMETRY_LEVEL, column_shapes, overall_tails
 from bhep._statistic.rotation.frames import Residuals
-from bhep._statistic.rotation.parts import VARIABLE_FEATURES, Feature, Scope
+from bhep._statistic.rotation.parts import VARIABLE_FEATURES, Feature, Part, Scope
 from bhep._statistic.rotation.univariate import robust_scores, skewness_and_kurtosis
 from bhep._statistic.sample import Sample
 from bhep._util.messages import listed, quoted
@@ -43,10 +44,7 @@ _PLACES = {
 class Findings:
     """The records of a report."""
 
-    def __init__(
-        self, sample: Sample, residuals: Residuals, evidence: Evidence, labels: Any
-    ) -> None:
-        self._labels = labels  # The index of a pandas frame, or None.
+    def __init__(self, sample: Sample, residuals: Residuals, evidence: Evidence) -> None:
         self._sample, self._residuals, self._evidence = sample, residuals, evidence
         self._pvalue = evidence.pvalue.pvalue
         self._parts = list(evidence.weights)
@@ -59,10 +57,6 @@ class Findings:
 
     def _adjusted(self, pvalues: Any) -> Any:
         return np.clip(pvalues, self._pvalue, 1)
-
-    @cached_property
-    def _symmetry(self) -> Any:
-        return symmetry_pvalues(self._residuals)
 
     def parts(self) -> list[Record]:
         evidence = self._evidence
@@ -89,30 +83,25 @@ class Findings:
         pvalues = self._adjusted(_FAMILIES * self._evidence.column_pvalues)
         if len(pvalues) == 1:  # The only column is the data.
             pvalues[0] = self._pvalue
+        flagged = np.flatnonzero(pvalues <= LEVEL).tolist()
+        shapes = column_shapes(self._columns[flagged], [self.fired(j) for j in flagged])
+        findings = dict(zip(flagged, shapes, strict=True))
         return [
             {
                 "column": self._names[j],
                 "skewness": float(skewness[j]),
                 "excess_kurtosis": float(kurtosis[j] - 3),
                 "pvalue": float(pvalues[j]),
-                "finding": self._column_finding(j, skewness[j]) if pvalues[j] <= LEVEL else None,
+                "finding": findings.get(j),
             }
             for j in range(len(pvalues))
         ]
 
-    def _column_finding(self, j: int, skewness: float) -> str:
-        is_seen = self._evidence.column_log_pvalues[:, j] <= math.log(LEVEL)
-        seen = dict(zip(VARIABLE_FEATURES, is_seen, strict=True))
-        words = [str(f) for f in (Feature.HEAVY_TAILS, Feature.SHORT_TAILS) if seen[f]]
-        if seen[Feature.SKEWNESS] and (
-            not seen[Feature.HEAVY_TAILS] or self._symmetry[1][j] <= LEVEL
-        ):
-            words.insert(0, f"skewed to the {'right' if skewness > 0 else 'left'}")
-        # Skewness and short tails also bring an end nearer, so an edge must stand out from them.
-        if VARIABLE_FEATURES[self._evidence.column_log_pvalues[:, j].argmin()] == Feature.EDGE:
-            column = self._columns[j]
-            words.append("a floor" if column.max() > -column.min() else "a ceiling")
-        return ", ".join(words) or "other shape"
+    def fired(self, j: int) -> list[Feature]:
+        """The features whose own tests reject in this column, the strongest first."""
+        log_pvalues = self._evidence.column_log_pvalues[:, j]
+        order = np.argsort(log_pvalues, kind="stable")
+        return [VARIABLE_FEATURES[k] for k in order if log_pvalues[k] <= math.log(LEVEL)]
 
     @cached_property
     def rows(self) -> list[Record]:
@@ -133,9 +122,11 @@ class Findings:
         ]
 
     def _label(self, row: int) -> Record:
-        if self._labels is None:
+        if self._sample.labels is None:
             return {}
-        (label,) = self._labels[self._sample.rows[[row]]].tolist()
+        (label,) = self._sample.labels[[row]].tolist()
+        if isinstance(label, float) and label.is_integer():  # As a workbook holds a row's number.
+            label = int(label)
         return {"label": label if isinstance(label, (int, str)) else str(label)}
 
     @cached_property
@@ -149,28 +140,47 @@ class Findings:
             where = listed([f"{c['column']} ({c['finding']})" for c in named], "column", 5)
             found.append(_finding("non-normal columns", named[0]["pvalue"], where))
         if self.rows:
-            where = listed([row["row"] for row in self.rows], self._sample.row_word or "row")
-            if self._labels is not None:
-                labels = listed([quoted(row["label"]) for row in self.rows], "label")
-                where += f" (counting from 0; index {labels})"
-            elif not self._sample.row_word:
-                where += " (counting from 0)"
+            where = self._named_rows()
+            if is_cluster(self._residuals, self.flagged_rows):
+                where = f"a tight cluster, far from the rest: {where}"
             found.append(_finding("outlying rows", min(r["pvalue"] for r in self.rows), where))
         return found or [
             _finding("other shape", self._pvalue, self._place(range(len(self._parts))))
         ]
 
+    def _named_rows(self) -> str:
+        word = self._sample.row_word
+        places = listed([row["row"] for row in self.rows], word or "row")
+        if self._sample.labels is None:
+            return places if word else f"{places} (counting from 0)"
+        labels = [quoted(row["label"]) for row in self.rows]
+        if word:
+            return f"{listed(labels)} ({places})"
+        return f"index {listed(labels, 'label')} ({places}, counting from 0)"
+
     def _kinds(self) -> list[Record]:
-        found = {}
+        found = []
         for kind, features in _KINDS.items():
             places = [j for j, part in enumerate(self._parts) if part.feature in features]
             pvalue = float(self._adjusted(len(_KINDS) * self._evidence.pvalue_of(places)))
-            if pvalue <= LEVEL:
-                found[kind] = _finding(str(kind), pvalue, self._place(places))
-        has_far_values = Feature.HEAVY_TAILS in found or bool(self.rows)
-        if Feature.SKEWNESS in found and has_far_values and self._symmetry[0] > LEVEL:
-            del found[Feature.SKEWNESS]
-        return list(found.values())
+            if pvalue <= LEVEL and self._is_in_the_data(kind):
+                found.append(_finding(str(kind), pvalue, self._place(places)))
+        return found
+
+    def _is_in_the_data(self, kind: Feature) -> bool:
+        words = SKEWED if kind == Feature.SKEWNESS else str(kind)
+        if any(words in (column["finding"] or "") for column in self.columns):
+            return True
+        if kind != Feature.SKEWNESS:
+            return kind in self._overall_tails
+        # This part is scaled by its own spread, so no symmetric shape moves it much.
+        angular = zip(self._parts, np.exp(self._evidence.log_pvalues).tolist(), strict=True)
+        further = [pvalue for part, pvalue in angular if part == Part(Scope.JOINT, kind)]
+        return symmetry_pvalue(self._residuals, further) <= SYMMETRY_LEVEL
+
+    @cached_property
+    def _overall_tails(self) -> set[Feature | None]:
+        return overall_tails(self._residuals)
 
     def _place(self, places: Any) -> str:
         """Where the strongest of these parts looks."""

@@ -1,55 +1,58 @@
-"""The sample and the design, from what a user passes as `x`, `groups` and `covariates`."""
+"""The sample and the design, from what a user passes as `x` and its predictors."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bhep._statistic.sample import Sample, as_sample
+from bhep._inference.check.predictors import Predictors
+from bhep._statistic.sample import Sample, as_sample, pandas_index
 from bhep._util.messages import counted, listed
 from bhep._util.types import FloatArray
 
 _NO_LABEL = -1
 
 
-def complete_rows(
-    x: Any, groups: Any, covariates: Any, nan_policy: str
-) -> tuple[Sample, NDArray[np.intp], FloatArray]:
-    """The rows that lack nothing, with their group numbers and their covariates."""
+def usable_rows(
+    x: Any, groups: Any, covariates: Any, factors: Any, nan_policy: str
+) -> tuple[Sample, Predictors]:
+    """The rows that the policy keeps, with their predictors. Those are never imputed."""
     sample = as_sample(x, nan_policy)
-    for name, other in ("groups", groups), ("covariates", covariates):
+    for name, other in ("groups", groups), ("covariates", covariates), ("factors", factors):
         _check_pairing(name, other, x)
     if getattr(covariates, "shape", (0, 1))[1:] == (0,):
         covariates = None
     n = len(sample.values) + sample.omitted
-    numbers = np.zeros(n, dtype=np.intp) if groups is None else group_numbers(groups)
-    _check_length("groups", len(numbers), n)
+    joint = [] if groups is None else _label_columns("groups", groups)
+    if isinstance(factors, (list, tuple)) and factors and all(np.shape(f) == (n,) for f in factors):
+        factors = dict(enumerate(factors))  # A list of factors, and not one of rows.
+    additive = [] if factors is None else _label_columns("factors", factors)
+    numbers = [_numbers("groups", joint, n, nan_policy) if joint else np.zeros(n, dtype=np.intp)]
+    numbers += [_numbers("factors", [column], n, nan_policy) for column in additive]
+    values = np.empty((n, 0)) if covariates is None else _covariates(covariates, nan_policy)
+    _check_length("covariates", len(values), n)
+    lacking = (np.min(numbers, axis=0) == _NO_LABEL) | np.isnan(values).any(axis=1)
+    sample = sample.without(lacking[sample.rows])
+    return sample, Predictors(numbers[0], tuple(numbers[1:]), values).take(sample.rows)
+
+
+def _numbers(name: str, columns: list[list[Any]], n: int, nan_policy: str) -> NDArray[np.intp]:
+    try:
+        numbers = label_numbers(columns)
+    except TypeError as problem:
+        raise ValueError(
+            f"{name} must hold a label for each row, or be a dict or frame of such columns: "
+            f"{problem}"
+        ) from None
+    _check_length(name, len(numbers), n)
     if nan_policy == "raise" and (numbers == _NO_LABEL).any():
         rows = listed(np.flatnonzero(numbers == _NO_LABEL).tolist(), "row")
         raise ValueError(
-            f'groups: no label in {rows} (counting from 0); nan_policy="omit" leaves such rows out'
+            f'{name}: no label in {rows} (counting from 0); nan_policy="omit" leaves such rows out'
         )
-    values = np.empty((n, 0)) if covariates is None else _covariates(covariates, nan_policy)
-    _check_length("covariates", len(values), n)
-    kept = ((numbers != _NO_LABEL) & ~np.isnan(values).any(axis=1))[sample.rows]
-    if not kept.all():
-        rows = sample.rows[kept]
-        sample = replace(sample, values=sample.values[kept], rows=rows, omitted=n - len(rows))
-    return sample, numbers[sample.rows], values[sample.rows]
-
-
-def _index(data: Any) -> Any:
-    """The index of a pandas frame or series, and else None."""
-    index = getattr(data, "index", None)
-    return index if hasattr(index, "equals") else None
-
-
-def row_labels(x: Any) -> Any:
-    """The index of a pandas object, unless it only counts the rows from 0."""
-    index = _index(x)
-    return None if index is None or np.array_equal(index, np.arange(len(index))) else index
+    return numbers
 
 
 def _check_pairing(name: str, other: Any, x: Any) -> None:
@@ -63,7 +66,7 @@ def _check_pairing(name: str, other: Any, x: Any) -> None:
             f"{name} takes values, and not the names of columns: pass frame[{other!r}], and "
             "leave those columns out of the data"
         )
-    own, theirs = _index(x), _index(other)
+    own, theirs = pandas_index(x), pandas_index(other)
     if (
         own is not None
         and theirs is not None
@@ -84,7 +87,7 @@ def _check_length(name: str, length: int, n: int) -> None:
 def _covariates(covariates: Any, nan_policy: str) -> FloatArray:
     """With NaN in the rows that lack a value."""
     try:
-        found = as_sample(covariates, nan_policy)
+        found = as_sample(covariates, "omit" if nan_policy == "impute" else nan_policy)
     except ValueError as problem:
         is_factor = "categorical" in str(problem) or "the text" in str(problem)
         remedy = "; a factor belongs in groups=" if is_factor else ""
@@ -94,44 +97,39 @@ def _covariates(covariates: Any, nan_policy: str) -> FloatArray:
     return values
 
 
-def group_numbers(groups: Any) -> NDArray[np.intp]:
-    """A number for each row's label, or for its combination of labels if there are several."""
+def label_numbers(columns: Sequence[Sequence[Any]]) -> NDArray[np.intp]:
+    """A number for each row's combination of labels in these columns."""
     numbers: dict[Hashable, int] = {}
-    try:
-        rows = _label_rows(groups)
-        set(rows)  # Labels that cannot be hashed, such as arrays, are refused here.
-        return np.array(
-            [
-                _NO_LABEL
-                if any(map(_is_missing, labels))
-                else numbers.setdefault(labels, len(numbers))
-                for labels in rows
-            ],
-            dtype=np.intp,
-        )
-    except TypeError as problem:
-        raise ValueError(
-            "groups must hold a label for each row, or be a dict or frame of such columns: "
-            f"{problem}"
-        ) from None
+    rows = list(zip(*columns, strict=True))
+    set(rows)  # Labels that cannot be hashed, such as arrays, are refused here.
+    return np.array(
+        [
+            _NO_LABEL if any(map(_is_missing, labels)) else numbers.setdefault(labels, len(numbers))
+            for labels in rows
+        ],
+        dtype=np.intp,
+    )
 
 
-def _label_rows(groups: Any) -> list[tuple[Any, ...]]:
-    if isinstance(groups, Mapping) or hasattr(type(groups), "columns"):
-        if hasattr(groups, "items"):
-            columns = [_listed(column) for _, column in groups.items()]
-        else:  # Polars lists the names of its columns, and Arrow the columns.
-            columns = [_listed(groups[c] if isinstance(c, str) else c) for c in groups.columns]
-        if len({len(column) for column in columns}) > 1:
-            raise ValueError("groups: the columns of labels differ in length")
-        return list(zip(*columns, strict=True))
-    return [tuple(row) if isinstance(row, (list, tuple)) else (row,) for row in _listed(groups)]
+def _label_columns(name: str, labels: Any) -> list[list[Any]]:
+    if hasattr(labels, "items") and (
+        isinstance(labels, Mapping) or hasattr(type(labels), "columns")
+    ):
+        columns = [_listed(name, column) for _, column in labels.items()]
+    elif hasattr(type(labels), "columns"):  # Polars lists their names, and Arrow the columns.
+        columns = [_listed(name, labels[c] if isinstance(c, str) else c) for c in labels.columns]
+    else:
+        rows = [row if isinstance(row, (list, tuple)) else (row,) for row in _listed(name, labels)]
+        return [list(column) for column in zip_longest(*rows, fillvalue=())] or [[]]
+    if len({len(column) for column in columns}) > 1:
+        raise ValueError(f"{name}: the columns of labels differ in length")
+    return columns
 
 
-def _listed(labels: Any) -> list[Any]:
+def _listed(name: str, labels: Any) -> list[Any]:
     if isinstance(labels, (str, bytes, set)) or not hasattr(labels, "__len__"):
         raise ValueError(
-            f"groups must hold a label for each row, such as frame['Species'], "
+            f"{name} must hold a label for each row, such as frame['Species'], "
             f"not be of type {type(labels).__name__}"
         )
     convert = next(filter(None, (getattr(labels, m, None) for m in ("to_pylist", "tolist"))), None)

@@ -1,9 +1,6 @@
 """Which method gives the combined test's p-value."""
 
-import math
 from dataclasses import replace
-
-import numpy as np
 
 from bhep._inference.check.analytic import analytic_evidence
 from bhep._inference.check.evidence import Evidence
@@ -49,14 +46,14 @@ def rotation_counts(n: int, d: int, degrees_of_freedom: int, n_resamples: int) -
 
 
 def evidence_for(
-    residuals: Residuals, n_resamples: int, rng: Seed, *, in_study: bool = False
+    residuals: Residuals, n_resamples: int, rng: Seed, *, in_study: bool = False, method: str = ""
 ) -> Evidence:
-    """The combined test of these residuals."""
+    """The combined test of these residuals. Only a study chooses the `method` itself."""
     d, design = len(residuals.loadings), residuals.design
     weights = weights_for(d)
-    seed = seed_from(residuals) if rng is None else seed_sequence(rng)
+    seed = residuals.seed() if rng is None else seed_sequence(rng)
     shape = len(design.groups), d, design.degrees_of_freedom
-    if method_for(*shape) == "analytic":
+    if (method or method_for(*shape)) == "analytic":
         return analytic_evidence(residuals, weights, seed, in_study)
 
     first, count = rotation_counts(*shape, n_resamples)
@@ -77,14 +74,3 @@ def evidence_for(
         return found
     # The first rotations alone decide whether the p-value is large, which keeps it valid there.
     return replace(found, pvalue=estimate(_PLAINLY_LARGE, count), is_capped=True)
-
-
-def seed_from(residuals: Residuals) -> np.random.SeedSequence:
-    """A seed from the leading digits of two affine invariants of the data.
-
-    The same data then get the same answer, in any units and any order of rows. One seed for all
-    data would do that too, but its error would be a bias in the level.
-    """
-    radii = np.square(residuals.frame[: residuals.joint_dimension]).sum(axis=0)
-    digits = np.array([radii.max(), math.sqrt(np.square(radii).mean())], dtype=np.float32)
-    return np.random.SeedSequence(digits.view(np.uint32).tolist())

@@ -17,6 +17,10 @@ from bhep._util.types import FloatArray
 _SUSPECT_SHARE = 0.2
 # Suspects are chosen anew this often, from the fit without the last ones.
 _CONCENTRATION_STEPS = 2
+# A cluster has this many rows, and spreads at most this many times as far as the other rows do.
+_MIN_CLUSTER, _MAX_CLUSTER_SPREAD = 3, 1.5
+# In standard deviations of the other rows. The far values of a long tail follow them more closely.
+_MIN_GAP = 2.0
 
 
 def row_pvalues(residuals: Residuals, level: float) -> tuple[FloatArray, FloatArray]:
@@ -40,6 +44,22 @@ def row_pvalues(residuals: Residuals, level: float) -> tuple[FloatArray, FloatAr
         if not explained.any():
             return np.minimum(n * pvalues, 1), distances
         kept |= explained
+
+
+def is_cluster(residuals: Residuals, flagged: NDArray[np.intp]) -> bool:
+    """Whether these rows lie close together, with a gap between them and all others."""
+    y, kept = residuals.frame[: residuals.joint_dimension], np.ones(len(residuals.frame.T), bool)
+    kept[flagged] = False
+    if len(flagged) < _MIN_CLUSTER:
+        return False
+    points = _whitened(y - y[:, kept].mean(axis=1, keepdims=True), kept) * np.sqrt(kept.sum())
+    centre = np.median(points[:, flagged], axis=1)
+    distances = np.linalg.norm(points - centre[:, None], axis=0)
+    # A stray row that is flagged as well does not make the others less of a cluster.
+    members = np.sort(distances[flagged])[: max(_MIN_CLUSTER, round(0.8 * len(flagged)))]
+    radius = np.sqrt(np.square(members).mean())
+    is_tight = radius <= _MAX_CLUSTER_SPREAD * np.sqrt(len(y))
+    return bool(is_tight and distances[kept].min() >= radius + _MIN_GAP)
 
 
 def _all_but_largest(values: FloatArray, count: int, design: Design) -> NDArray[np.bool_]:

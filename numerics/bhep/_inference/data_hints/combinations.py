@@ -12,12 +12,14 @@ _POWERS = 10.0 ** np.arange(10)
 _DIGIT_ROWS = 24  # If these all end at one decimal place, that is no chance.
 _DERIVED_NAME = re.compile(r"mean|av(g|erage)|sum|tot|overall|composite|score", re.IGNORECASE)
 
-# A regression on the other columns must explain this share of the variance, or else any coarse
-# column would count. It must leave at most so many times the variance of the rounding errors.
-_MIN_EXPLAINED = 0.8
+# A regression on the other columns must explain this share of the variance, beyond what chance
+# does, or else any coarse column would count. It must leave at most so many times the variance of
+# the rounding errors.
+_MIN_EXPLAINED = 0.85
 _MAX_RATIO = 1.5
-# With few degrees of freedom that can be luck: it must be this unlikely at a true ratio of 10.
-_HARMLESS_RATIO = 10.0
+# With few degrees of freedom that can be luck. So it must be this unlikely if the true residuals
+# have a harmless share of the variance, as a ratio to the rounding errors within these bounds.
+_HARMLESS_SHARE, _HARMLESS_RATIOS = 0.05, (2.5, 10.0)
 _MAX_CHANCE = 1e-4
 _MIN_T_STATISTIC = 4.0  # Of a column that is named as a part.
 _RIDGE = 1e-13  # Lets an exactly singular correlation matrix be inverted.
@@ -44,9 +46,15 @@ def rounded_combinations(
     while len(found) < maximum and len(left) > 1:
         freedom, diagonal = n - len(left), precision.diagonal()
         # Column j has the residual sum of squares 1 / P_jj, and the coefficients -P_jk / P_jj.
-        ratios = diagonal / (np.square(precision) @ noise) / freedom
-        low = np.flatnonzero((ratios < _MAX_RATIO) & (diagonal * (1 - _MIN_EXPLAINED) > 1))
-        suspects = [k for k in low.tolist() if _is_no_luck(ratios[k], freedom)]
+        unexplained = 1 / (diagonal * freedom)
+        # The errors of the coefficients would add to their squares, and so to the rounding.
+        others_diagonal = diagonal - np.square(precision) / diagonal[:, None]
+        squares = np.square(precision / diagonal[:, None]) - unexplained[:, None] * others_diagonal
+        rounding = np.maximum(squares @ noise, noise)
+        ratios = unexplained / rounding
+        harmless = np.clip(_HARMLESS_SHARE / (n * rounding), *_HARMLESS_RATIOS)
+        low = np.flatnonzero((ratios < _MAX_RATIO) & (n * unexplained < 1 - _MIN_EXPLAINED))
+        suspects = [k for k in low.tolist() if _is_no_luck(ratios[k] / harmless[k], freedom)]
         if not suspects:
             break
         # A total varies more than its parts, so it is the best explained.
@@ -61,9 +69,8 @@ def rounded_combinations(
     return found
 
 
-def _is_no_luck(ratio: float, freedom: int) -> bool:
+def _is_no_luck(t: float, freedom: int) -> bool:
     """By Chernoff's bound, P(chi2_k <= t k) <= (t e^(1 - t))^(k/2)."""
-    t = ratio / _HARMLESS_RATIO
     return t > 0 and freedom / 2 * (math.log(t) + 1 - t) < math.log(_MAX_CHANCE)
 
 

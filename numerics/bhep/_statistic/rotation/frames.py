@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from bhep._statistic.residuals import scaled_residuals
 from bhep._statistic.rotation.design import ROUNDING, Design, unit_scaled
+from bhep._statistic.rotation.draws import seed_from, skewness_signs
 from bhep._util.messages import named_columns
 from bhep._util.types import FloatArray
 
@@ -57,6 +58,10 @@ class Residuals:
         directions = self.loadings / np.linalg.norm(self.loadings, axis=-2, keepdims=True)
         return np.asarray(directions / np.linalg.norm(directions, axis=-1, keepdims=True))
 
+    def seed(self) -> np.random.SeedSequence:
+        """The seed that these data have when the user gives none."""
+        return seed_from(self.frame[: self.joint_dimension])
+
     def shuffled_rows(self, rng: np.random.Generator) -> NDArray[np.intp]:
         """The rows in a random order, in which their given order has no say."""
         return rng.permutation(np.argsort(self.frame[0]))
@@ -89,7 +94,7 @@ def principal_residuals(x: FloatArray, design: Design, names: Sequence[str] | No
     sds = np.maximum(sds, ROUNDING**2)  # A far row can leave nothing else of the columns.
     _break_ties(directions, sds, frame)
     # Signs that the data fix keep the simulation the same for any order and units of the columns.
-    signs = np.where(np.einsum("kn,kn,kn->k", frame, frame, frame) < 0, -1.0, 1.0)
+    signs = skewness_signs(frame)
     frame *= signs[:, None]
     return Residuals(design, frame, directions * (sds * signs))
 

@@ -51,14 +51,6 @@ def ordered_statistics(z: FloatArray) -> Ordered:
     return Ordered(*(each.reshape(stack) for each in found))
 
 
-def centre_from_ties(variable: FloatArray) -> float:
-    """The least `Ordered.centre` that a variable with these ties can have."""
-    _, weights, scores = _coefficients(len(variable))
-    run = np.cumsum(np.diff(np.sort(variable), prepend=-np.inf) > 0) - 1
-    nearest = np.bincount(run, weights * scores) / np.bincount(run, weights)
-    return float((weights * (scores - nearest[run]) ** 2).sum())
-
-
 def skewness_and_kurtosis(z: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The third and fourth moments."""
     squares, n = z * z, z.shape[-1]
@@ -105,14 +97,15 @@ def _coefficients(n: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     scores = normal_scores(n)
     below = scipy.special.ndtr(scores)
     weights = np.exp(-(scores**2)) / (2 * np.pi * below * (1 - below))
-    slope = _shapiro_wilk_weights(scores)
+    slope = shapiro_wilk_weights(scores)
     scores /= scores.std()
     square, cube = scores**2 - 1, scores**3 - np.mean(scores**4) * scores
     bends = (each / np.sqrt(np.square(each).sum()) for each in (square, cube))
     return np.column_stack([*bends, slope, weights * scores]), weights, scores
 
 
-def _shapiro_wilk_weights(scores: FloatArray) -> FloatArray:
+def shapiro_wilk_weights(scores: FloatArray) -> FloatArray:
+    """Royston's (1992), from the normal scores."""
     corrections = polyval(len(scores) ** -0.5, np.transpose(_END_CORRECTIONS))
     ends = scores[-2:] / np.linalg.norm(scores) + corrections
     middle = scores[2:-2] * np.sqrt(1 - 2 * ends @ ends) / np.linalg.norm(scores[2:-2])

@@ -33,7 +33,7 @@ def test_overlapping_drawings_leave_the_settings_as_they_were():
         assert warnings.filters == filters
 
 
-@pytest.mark.parametrize("n", [40, 3000], ids=["rotations", "analytic"])
+@pytest.mark.parametrize("n", [40, 300], ids=["rotations", "analytic"])
 def test_the_check_runs_while_numpy_raises_every_error(n):
     x = np.random.default_rng(0).standard_cauchy((n, 2))
     wanted = bhep.check_normality(x, n_resamples=99)

@@ -100,5 +100,5 @@ def test_the_correlation_of_two_kurtoses_is_a_gegenbauer_polynomial():
     v = stats.zscore(x[..., 1] - u * np.mean(u * x[..., 1], axis=1, keepdims=True), axis=1)
     columns = u, r * u + math.sqrt(1 - r * r) * v
     found = np.corrcoef([np.sum((each * each) ** 2, axis=1) for each in columns])[0, 1]
-    assert found == pytest.approx(null_moments.harmonic_correlations(r, 4, n), abs=0.01)
+    assert found == pytest.approx([*null_moments.harmonic_correlations(r, 4, n)][-1], abs=0.01)
     assert found != pytest.approx(r**4, abs=0.1)

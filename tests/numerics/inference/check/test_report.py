@@ -14,11 +14,13 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.text import Text
-from scipy import stats
+from scipy import linalg, stats
 
 import bhep
 from bhep._inference.check.report.page import report_page
+from bhep._inference.check.report.plot import draw_evidence
 from browser import measured, needs_browser
 
 NAMES = [r"$\nothing$", '"><img src=x onerror="document.title=1">', "身長 \x1b[2J<b>", "W" * 300]
@@ -85,7 +87,7 @@ class Parsed(HTMLParser):
 
 
 def test_the_bars_and_rings_are_the_parts_pvalues(found):
-    axes = panel(found.plot(), "Evidence")
+    draw_evidence(axes := Figure().subplots(), found)
     names = (label.get_text() for label in axes.get_yticklabels())
     drawn = {round(bar.get_center()[1], 6): 10 ** -bar.get_width() for bar in axes.patches}
     bars = {name: drawn[place] for name, place in zip(names, axes.get_yticks(), strict=True)}
@@ -113,9 +115,28 @@ def test_flagged_rows_are_named_at_their_points_and_the_worst_column_comes_first
     across, up = points(panel(figure, "column 2"))
     assert up == pytest.approx(np.sort(stats.zscore(x[:, 2])), abs=1e-9)
     assert across == pytest.approx(stats.probplot(up, fit=False)[0], abs=0.05)
-    scores = stats.zscore(stats.zscore(x) @ np.linalg.eigh(np.corrcoef(x.T))[1][:, -1])
-    scores *= np.sign(stats.skew(scores))
-    assert points(panel(figure, "First"))[1] == pytest.approx(np.sort(scores), abs=1e-9)
+    scatter = panel(figure, "The two most telling")
+    assert scatter.get_xlabel() == "column 2, standardised"
+    assert sorted(scatter.lines[1].get_xdata()) == pytest.approx(up[[0, -1]], abs=1e-4)
+
+
+def test_the_scatter_plot_shows_clusters_that_no_column_shows():
+    x, sides = normal(300, 4), np.resize([-1, 1], 300)
+    x[:, 0] = (x[:, 0] + 3 * sides) / 10**0.5
+    scatter = panel(check(x @ linalg.hadamard(4), 19).plot(), "The two most telling")
+    assert scatter.get_xlabel().startswith("a combination")
+    assert abs(np.corrcoef(scatter.lines[0].get_xdata(), sides)[0, 1]) > 0.9
+
+
+def test_the_main_text_has_no_jargon_and_no_digits_that_mean_nothing(found):
+    far = replace(found, pvalue=0.0, log_pvalue=-13285.0, pvalue_kind="extrapolation")
+    capped = replace(found, pvalue=0.2, findings=(), _is_capped=True)
+    for report, pvalue in (far, "< 0.001"), (capped, "> 0.2"):
+        assert f"p-value    {pvalue}\n" in str(report)
+        assert f"(p {pvalue})" in report.sentence
+    assert "was not rejected" in capped.sentence
+    main = Parsed(found.to_html().partition("<summary>The statistics")[0]).text
+    assert not re.search(r"rotation|\bparts?\b|c = ", main + str(found))
 
 
 def test_rows_of_a_frame_also_show_their_index_labels():
@@ -140,7 +161,7 @@ def test_distances_are_those_from_the_other_rows_against_hotellings_distribution
 
 def test_small_groups_do_not_bend_the_plots_of_normal_data():
     groups = np.r_[np.zeros(1000), 1 + np.arange(2000) // 2, -1 - np.arange(1000)]
-    figure = check(normal(4000), groups=groups).plot()
+    figure = check(normal(4000), 1, groups=groups).plot()
     for title in "Rows", "column 0":
         across, up = points(panel(figure, title))
         assert len(up) <= 600
@@ -221,7 +242,7 @@ def test_a_large_pvalue_is_no_all_clear(quiet, tmp_path):
     ("options", "cause"),
     [
         ({"nan_policy": "propagate"}, "values are missing"),
-        ({"nan_policy": "omit", "n_resamples": 18}, "so few rotations"),
+        ({"nan_policy": "omit", "n_resamples": 18}, "so few simulated samples"),
     ],
 )
 def test_a_check_that_could_not_reject_says_so(options, cause):

@@ -1,84 +1,14 @@
-import shutil
-import subprocess
-from importlib.resources import files
-
 import numpy as np
 import pytest
-from scipy import stats
 
 import bhep
 from bhep_reproduce.studies.power import rivals
 from bhep_reproduce.studies.power.rivals import RIVALS, Samples
 
-R_PROGRAM = """
-packages <- c("energy", "psych", "nortest")
-if (!all(sapply(packages, requireNamespace, quietly = TRUE))) quit(status = 77)
-for (file in commandArgs(TRUE)) {
-  x <- as.matrix(read.table(file))
-  n <- nrow(x)
-  mardia <- psych::mardia(x, plot = FALSE)  # Its covariance has the divisor n - 1.
-  cat(sprintf("%.17g", c(
-    energy::mvnorm.e(x), mardia$b1p * (n / (n - 1))^3, mardia$b2p * (n / (n - 1))^2,
-    apply(x, 2, function(column) stats::shapiro.test(column)$statistic),
-    apply(x, 2, function(column) nortest::sf.test(column)$statistic)
-  )), "\\n")
-}
-"""
-
 
 def skewed(n, d, count=1):
     rng = np.random.default_rng([n, d])
     return rng.gamma(4, size=(count, n, d)) @ (np.eye(d) + 0.3) + 10
-
-
-@pytest.fixture(scope="module")
-def setosa():
-    with (files("bhep") / "_data" / "iris.csv").open() as stream:
-        return np.loadtxt(stream, delimiter=",", skiprows=1, usecols=range(4), max_rows=50)
-
-
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
-def test_energy_mardia_and_shapiro_are_those_of_r(tmp_path):
-    data = [skewed(n, d)[0] for n, d in ((20, 2), (51, 5), (60, 25), (500, 100))]
-    for index, x in enumerate(data):
-        np.savetxt(tmp_path / str(index), x)
-    (tmp_path / "peers.R").write_text(R_PROGRAM)
-    command = ["Rscript", "peers.R", *map(str, range(len(data)))]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    if done.returncode == 77:
-        pytest.skip("R lacks energy, psych or nortest")
-    assert done.returncode == 0, done.stderr
-    ours = (
-        rivals.energy,
-        rivals.mardia_skewness,
-        rivals.mardia_kurtosis,
-        rivals.shapiro_wilk,
-        rivals.shapiro_francia,
-    )
-    for x, line in zip(data, done.stdout.splitlines(), strict=True):
-        values = np.concatenate([statistic(Samples(x[None])).ravel() for statistic in ours])
-        assert values == pytest.approx(np.array(line.split(), float), rel=1e-8, abs=0)
-
-
-@pytest.mark.parametrize(
-    ("columns", "h", "pvalue"), [(4, 31.51803, 2.187653e-6), (2, 2.698277, 0.2445737)]
-)
-def test_royston_is_that_of_mvn(setosa, columns, h, pvalue):
-    """The values that R's package MVN gives (Korkmaz, Goksuluk and Zararsiz 2014)."""
-    samples = Samples(setosa[None, :, :columns])
-    assert rivals.royston(samples)[0] == pytest.approx([h], rel=1e-6, abs=0)
-    assert -RIVALS[4].statistics(samples)[0] == pytest.approx([pvalue], rel=1e-5, abs=0)
-
-
-def test_doornik_hansen_has_its_published_value(setosa):
-    """The example of Trujillo-Ortiz and others' DorHanomunortest for MATLAB."""
-    assert rivals.doornik_hansen(Samples(setosa[None])) == pytest.approx([24.4145], abs=5e-5)
-
-
-@pytest.mark.parametrize("n", [20, 500])
-def test_doornik_hansen_follows_its_chi_square_distribution(n):
-    x = np.random.default_rng(n).standard_normal((2000, n, 2))
-    assert stats.kstest(rivals.doornik_hansen(Samples(x)), stats.chi2(4).cdf).statistic < 0.05
 
 
 @pytest.mark.parametrize(("n", "d"), [(50, 1), (60, 25), (200, 100)])

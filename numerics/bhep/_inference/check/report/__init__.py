@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from bhep._inference.check.report.fields import ReportFields
-from bhep._inference.check.report.text import summary
+from bhep._inference.check.report.text import sentence, summary
 from bhep._inference.result import remarks, stored_fields
 from bhep_support.command import printable
 from bhep_support.files import write_atomically
@@ -14,7 +14,7 @@ from bhep_support.files import write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2  # The fields that version 1 lacks have defaults.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,7 +26,8 @@ class NormalityReport(ReportFields):
     Attributes
     ----------
     pvalue : float
-        The p-value of the whole test.
+        The p-value of the whole test. A value of 0.2 may stand for a larger one, and then prints
+        as "> 0.2".
     log_pvalue : float
         Its natural logarithm, finite also where `pvalue` underflows to 0.
     pvalue_kind : str
@@ -37,6 +38,10 @@ class NormalityReport(ReportFields):
     n, d, n_omitted : int
         The numbers of rows and columns tested, and of rows left out for missing values. Rows
         that the design fits exactly are not tested, and are counted in a note.
+    n_imputed : int
+        The number of missing values that were drawn from the fitted normal distribution.
+    factor_levels : tuple of int
+        The number of levels of each additive factor.
     n_groups, n_covariates, degrees_of_freedom : int
         Those of the fit whose residuals were tested. Redundant covariates do not count.
     joint_dimension : int
@@ -60,7 +65,7 @@ class NormalityReport(ReportFields):
     rows : tuple of dict
         The outlying rows only, the farthest first: ``row``, its position in the input from 0; its
         Mahalanobis ``distance`` from the other rows; the adjusted ``pvalue``; and the ``column``
-        in which it is most extreme. A pandas frame with an index of its own adds the ``label``.
+        in which it is most extreme. A pandas index or a file's row names add the ``label``.
     mardia_skewness, mardia_kurtosis : float or None
         Mardia's b1 and b2 of the residuals, with divisor n. None if d >= `degrees_of_freedom`.
     column_distance, distance : float
@@ -73,8 +78,13 @@ class NormalityReport(ReportFields):
         Likely causes of a small p-value other than the shape of the distribution.
     """
 
+    @property
+    def sentence(self) -> str:
+        """The result in one sentence, to paste into a paper."""
+        return sentence(self)
+
     def plot(self) -> "Figure":
-        """Draw the evidence of each part, and Q-Q plots of the rows and the least normal columns.
+        """Draw the least normal columns, the two most telling directions, and the rows' distances.
 
         Returns
         -------

@@ -19,8 +19,10 @@ class ReportFields:
     n: int
     d: int
     n_omitted: int = 0
+    n_imputed: int = 0
     n_groups: int = 1
     n_covariates: int = 0
+    factor_levels: tuple[int, ...] = ()
     degrees_of_freedom: int = 0
     joint_dimension: int = 0
     n_resamples: int | None = None
@@ -36,6 +38,8 @@ class ReportFields:
     distance: float = math.nan
     notes: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
+    # Whether the simulation gave a larger p-value than the largest that is reported after it.
+    _is_capped: bool = False
     # The points of the plot, as plain data.
     _quantiles: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
 

@@ -8,13 +8,15 @@ from bhep._inference.check.report.text import (
     TITLE,
     distance_text,
     finding_text,
+    fit_text,
     is_blind,
     measures,
     nothing_text,
+    pvalue_phrase,
+    sentence,
     setting_text,
     short_pvalue,
 )
-from bhep._inference.result import qualified_pvalue
 from bhep._util.messages import counted
 from bhep_support.pages import escaped, style_sheet
 
@@ -22,6 +24,7 @@ from bhep_support.pages import escaped, style_sheet
 _MAX_NOTEBOOK_ROWS = 50
 # The last two keep a notebook from typesetting what stands between dollar signs in a name.
 _CLASSES = "bhep-report tex2jax_ignore mathjax_ignore"
+_PARTS_TITLE = "The statistics that the check combines"
 _MEANINGS = {
     "skewness": "The values reach further on one side than on the other.",
     "heavy tails": "Values far from the centre are more common than in normal data.",
@@ -34,9 +37,8 @@ _MEANINGS = {
     "plots may suggest what it is.",
 }
 _KINDS_OF_PVALUE = {
-    "bound": "No rotation was as extreme as the data, so the exact p-value may be much smaller.",
-    "extrapolation": "This is further out than the method was checked: read it as very small, "
-    "not digit by digit.",
+    "bound": "No simulated sample was as extreme, so the exact p-value may be much smaller.",
+    "extrapolation": "Smaller p-values than that are not told apart.",
     "estimate": "",
 }
 _MEASURES = {
@@ -69,8 +71,8 @@ def container(parts: Iterable[str]) -> str:
 
 def verdict(report: ReportFields, explain: bool = False) -> Iterator[str]:
     """What was found, and then whatever should change how that is read."""
-    subject = "residuals" if report.n_groups > 1 or report.n_covariates else "data"
-    pvalue = f"p = {escaped(qualified_pvalue(report))}. {_KINDS_OF_PVALUE[report.pvalue_kind]}"
+    subject = "residuals" if fit_text(report) else "data"
+    pvalue = f"{escaped(pvalue_phrase(report))}. {_KINDS_OF_PVALUE[report.pvalue_kind]}"
     if is_blind(report):
         lead, rest = "There is no result.", f"{nothing_text(report).capitalize()}."
     elif report.findings:
@@ -103,18 +105,22 @@ def remarks(notes: Sequence[str], hints: Sequence[str]) -> Iterator[str]:
             yield f'<p class="remark"><strong>{label}:</strong> {escaped(text)}</p>'
 
 
-def details(report: ReportFields, max_rows: int, explain: bool = False) -> Iterator[str]:
-    """The measures, then the tables of rows, columns and parts."""
+def details(
+    report: ReportFields, max_rows: int, explain: bool = False, evidence: str = ""
+) -> Iterator[str]:
+    """The measures, then the tables of rows, columns and parts. `evidence` goes with the last."""
     if not report.parts:
         return
     yield facts(
         (label, escaped(text) + _aside(explain, _MEASURES.get(label)))
-        for label, text in measures(report)
+        for label, text in [*measures(report), ("to quote", sentence(report))]
     )
     for title, caption, heads, rows, flagged in _tables(report):
         shown = f" The first {max_rows:,} are shown; the report's records and the JSON have all."
-        yield f"<details{' open' * (explain and flagged > 0)}><summary>{title}</summary>"
-        yield f'<p class="aside">{caption}{shown * (len(rows) > max_rows)}</p>'
+        yield f"<details{' open' if explain and flagged else ''}><summary>{title}</summary>"
+        if title == _PARTS_TITLE:
+            yield evidence
+        yield f'<p class="aside">{caption}{shown if len(rows) > max_rows else ""}</p>'
         yield table(
             heads,
             ((map(escaped, row), place < flagged) for place, row in enumerate(rows[:max_rows])),
@@ -132,7 +138,13 @@ def _tables(
             counted(len(report.rows), "outlying row"),
             "The farthest first, each with its Mahalanobis distance from the other rows. "
             + (f"The {word} numbers are the file's own." if word else "Rows count from 0."),
-            (word or "row", *["index"] * len(labels), "distance", "adjusted p", "most extreme in"),
+            (
+                word or "row",
+                *(["label" if word else "index"] if labels else []),
+                "distance",
+                "adjusted p",
+                "most extreme in",
+            ),
             [
                 (
                     *(row[key] for key in ("row", *labels)),
@@ -163,8 +175,8 @@ def _tables(
         flagged,
     )
     yield (
-        f"The {len(report.parts)} parts of the check",
-        "Among so many, some p-value is often small by chance: judge a part by its adjusted one.",
+        _PARTS_TITLE,
+        "Among so many, some p-value is often small by chance: judge each by its adjusted one.",
         ("part", "responds to", "weight", "statistic", "p alone", "adjusted p"),
         [
             (

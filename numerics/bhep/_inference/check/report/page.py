@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bhep import __version__
-from bhep._inference.check.findings import LEVEL
+from bhep._inference.check.findings import LEVEL, Record
 from bhep._inference.check.report import markup, plot
 from bhep._inference.check.report.fields import NamedReport, ReportFields
 from bhep._inference.check.report.text import (
+    CLASSICAL_HEADS,
     TITLE,
+    classical_rows,
     is_blind,
     setting_text,
     short_pvalue,
@@ -24,13 +26,13 @@ from bhep_support.pages import escaped, style_sheet, web_page
 from bhep_support.progress import progress
 
 _MAX_TABLE_ROWS = 1_000
-_SMALL_PANEL = (2.1, 2.5)
+_SMALL_PANEL, _LARGE_PANEL = (2.1, 2.5), (4.8, 3.7)
 _EVIDENCE = (
     "The check combines several statistics, each of which looks for one kind of departure in one "
     "place. A ring is the p-value of a statistic alone. A bar is its p-value adjusted for all the "
     f"others, and counts if it passes the dashed {LEVEL:.0%} line. The top bar is the whole check, "
-    "which can pass the line when no single part does. The BHEP statistics compare characteristic "
-    "functions, at β = c/√dimension; a larger c sees finer detail."
+    "which can pass the line when no single statistic does. The BHEP statistics compare "
+    "characteristic functions, at β = c/√dimension; a larger c sees finer detail."
 )
 _ROWS = (
     "Each point is a row: its distance from the other rows, against the distance that normal data "
@@ -48,12 +50,18 @@ _CHOICE = (
     "These are the {} least normal of the {:,} columns, and the worst of many look uneven even in "
     "normal data. Their p-values allow for that."
 )
-_COMPONENT = (
-    "The first principal component is the combination of the standardised columns that varies "
-    "most. Clusters often show there when no column shows them."
+_SCATTER = (
+    "Each point is a row, seen along the two least normal directions that were found: flagged "
+    "columns, or else combinations of columns. Normal data fill an ellipse and thin out evenly. "
+    "Since the directions were searched for, even normal data look somewhat uneven along them."
+)
+_CLASSICAL = (
+    "An exact p-value comes from simulation, and holds for residuals too. The textbook's is an "
+    "approximation. None is adjusted for the others, so among so many one is often small by chance."
 )
 _ASSUMPTIONS = (
-    "The check assumes independent rows, and does not test that. A small p-value says that the "
+    "The check assumes independent rows, and hints only at plain signs that they are not. "
+    "A small p-value says that the "
     "distribution is not exactly normal, not that the departure matters for your analysis: with "
     "many rows, a slight one is found too. Nothing is named unless the whole check rejects at "
     f"{LEVEL:.0%}, and the p-values of findings, columns and rows are adjusted for the search."
@@ -66,8 +74,12 @@ def report_page(
     facts: Sequence[tuple[str, str]] = (),
     notes: Sequence[str] = (),
     hints: Sequence[str] = (),
+    classical: Sequence[Sequence[Record] | None] = (),
 ) -> str:
-    """The page of these reports. The other arguments tell of the file that they came from."""
+    """The page of these reports, each with its `classical` tests if there are any.
+
+    The other arguments tell of the file that they came from.
+    """
     about = [markup.facts((label, escaped(text)) for label, text in facts)] if facts else []
     about += markup.remarks(notes, hints)
     is_grouped = bool(reports[0][0])
@@ -78,6 +90,8 @@ def report_page(
             if is_grouped:
                 body.append(f"<h2>{escaped(name)}</h2>")
             body += _section(report, [] if is_grouped else about, 3 if is_grouped else 2)
+            if classical and (records := classical[place]):
+                body += _classical(records, 3 if is_grouped else 2)
             body.append("</section>")
             if is_grouped:
                 advance(1)
@@ -121,26 +135,45 @@ def _section(report: ReportFields | str, about: Sequence[str], level: int) -> It
         return
     for title, images, captions in _figures(report):
         yield f"<h{level}>{title}</h{level}>"
-        caption = "".join(f"<p>{text}</p>" for text in captions)
-        yield f"<figure><div>{''.join(images)}</div><figcaption>{caption}</figcaption></figure>"
+        yield _figure(images, captions)
     yield f"<h{level}>The numbers</h{level}>"
-    yield from markup.details(report, _MAX_TABLE_ROWS, explain=True)
+    bars = _image(report, plot.draw_evidence, (5.6, plot.evidence_height(report)))
+    yield from markup.details(report, _MAX_TABLE_ROWS, True, _figure([bars], [_EVIDENCE]))
+
+
+def _classical(records: Sequence[Record], level: int) -> Iterator[str]:
+    yield f'<h{level}>Well-known tests</h{level}>\n<p class="aside">{_CLASSICAL}</p>'
+    rows = classical_rows(records)
+    yield markup.table(CLASSICAL_HEADS, ((map(escaped, row), False) for row in rows))
+
+
+def _figure(images: Sequence[str], captions: Sequence[str]) -> str:
+    caption = "".join(f"<p>{text}</p>" for text in captions)
+    return f"<figure><div>{''.join(images)}</div><figcaption>{caption}</figcaption></figure>"
+
+
+def _image(
+    report: ReportFields, draw: Callable[[Axes, ReportFields], None], size: tuple[float, float]
+) -> str:
+    with plot_style():
+        figure = Figure(size, layout="constrained")
+        draw(axes := figure.subplots(), report)
+    data = b64encode(rendered(figure, "svg", for_page=True)).decode()
+    title = escaped(axes.get_title("left").replace("\n", " "))
+    return f'<img alt="Plot. {title}" src="data:image/svg+xml;base64,{data}">'
 
 
 def _figures(report: ReportFields) -> Iterator[tuple[str, list[str], list[str]]]:
     """Each figure's title, its pictures, and the paragraphs of its caption."""
+    image, points, k = partial(_image, report), report._quantiles, report.joint_dimension
+    images = [image(partial(plot.draw_column, j=j), _SMALL_PANEL) for j in points["columns"]]
+    captions = [_COLUMNS]
+    if len(images) < report.d:
+        captions.append(_CHOICE.format(len(images), report.d))
+    yield "The columns", images, captions
 
-    def image(draw: Callable[[Axes, ReportFields], None], size: tuple[float, float]) -> str:
-        with plot_style():
-            figure = Figure(size, layout="constrained")
-            draw(axes := figure.subplots(), report)
-        data = b64encode(rendered(figure, "svg", for_page=True)).decode()
-        title = escaped(axes.get_title("left").replace("\n", " "))
-        return f'<img alt="Plot. {title}" src="data:image/svg+xml;base64,{data}">'
-
-    points, k = report._quantiles, report.joint_dimension
-    evidence = image(plot.draw_evidence, (5.6, plot.evidence_height(report)))
-    yield "Where the evidence lies", [evidence], [_EVIDENCE]
+    captions = [_SCATTER] if "scatter" in points else []
+    yield "The shape of the data", [image(plot.draw_overview, _LARGE_PANEL)], captions
 
     captions = [_ROWS]
     if k < report.d:
@@ -149,13 +182,4 @@ def _figures(report: ReportFields) -> Iterator[tuple[str, list[str], list[str]]]
         )
     if len(points["rows"]) < report.n:
         captions.append("Both ends are drawn in full, and the points between them are thinned.")
-    yield "The rows", [image(plot.draw_rows, (4.8, 3.7))], captions
-
-    images = [image(partial(plot.draw_column, j=j), _SMALL_PANEL) for j in points["columns"]]
-    captions = [_COLUMNS]
-    if len(images) < report.d:
-        captions.append(_CHOICE.format(len(images), report.d))
-    if report.d > 1:
-        images.append(image(plot.draw_component, _SMALL_PANEL))
-        captions.append(_COMPONENT)
-    yield "The columns", images, captions
+    yield "The rows", [image(plot.draw_rows, _LARGE_PANEL)], captions

@@ -1,4 +1,4 @@
-"""The report's plot: the evidence of the parts, and Q-Q plots of the rows and the columns."""
+"""The report's plot: the least normal columns, a view of the data, and the rows' distances."""
 
 import math
 from collections.abc import Sequence
@@ -13,11 +13,11 @@ from bhep._inference.check.report.fields import NamedReport, ReportFields
 from bhep._inference.check.report.text import (
     TITLE,
     distance_text,
+    pvalue_phrase,
     setting_text,
     short_pvalue,
     verdict_text,
 )
-from bhep._inference.result import qualified_pvalue
 from bhep._util.plotting import BLUE, GREY, VERMILION, NotebookFigure, plot_style, shortened
 from bhep._util.types import FloatArray
 
@@ -27,8 +27,8 @@ _MIN_DECADES, _MAX_DECADES = 3, 6
 # A Q-Q plot shows this many times the expected range, lest one wild value flatten all others.
 _MAX_RANGES = 4
 _NAME_INCHES, _LABEL_INCHES = 1.6, 0.8
-# In inches: the figure's width, and the heights of a report's title and of its row of columns.
-_WIDTH, _TITLE_HEIGHT, _COLUMNS_HEIGHT = 12, 0.6, 2.7
+# In inches: the figure's width, and the heights of a report's title and its two rows of panels.
+_WIDTH, _TITLE_HEIGHT, _COLUMNS_HEIGHT, _ROWS_HEIGHT = 11, 0.6, 2.8, 3.8
 
 
 def report_figure(reports: Sequence[NamedReport]) -> Figure:
@@ -50,14 +50,14 @@ def evidence_height(report: ReportFields) -> float:
 def _height(report: ReportFields | str) -> float:
     if isinstance(report, str) or not report.parts:
         return _TITLE_HEIGHT
-    return _TITLE_HEIGHT + evidence_height(report) + _COLUMNS_HEIGHT * (report.d > 1)
+    return _TITLE_HEIGHT + _ROWS_HEIGHT + (_COLUMNS_HEIGHT if report.d > 1 else 0)
 
 
 def _draw_report(figure: SubFigure, name: str, report: ReportFields | str) -> None:
     text = (
         "not tested"
         if isinstance(report, str)
-        else f"{setting_text(report)}\np = {qualified_pvalue(report)}: {verdict_text(report)}"
+        else f"{setting_text(report)}\n{pvalue_phrase(report)}: {verdict_text(report)}"
     )
     title = f"{shortened(name, _WIDTH / 3) or TITLE}: {text}"
     figure.suptitle(title, x=0.005, ha="left", fontsize=11, linespacing=1.4)
@@ -65,17 +65,16 @@ def _draw_report(figure: SubFigure, name: str, report: ReportFields | str) -> No
         return
     columns = report._quantiles["columns"]
     if report.d == 1:
-        evidence, rows, *variables = figure.subplots(1, 3)
+        *variables, overview, rows = figure.subplots(1, 3)
     else:
-        grid = figure.add_gridspec(2, height_ratios=(evidence_height(report), _COLUMNS_HEIGHT))
+        grid = figure.add_gridspec(2, height_ratios=(_COLUMNS_HEIGHT, _ROWS_HEIGHT))
         top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-        evidence, rows = top.subplots(1, 2)
-        *variables, component = bottom.subplots(1, len(columns) + 1)
-        draw_component(component, report)
+        variables = list(top.subplots(1, len(columns)))
+        overview, rows = bottom.subplots(1, 2)
         if len(columns) < report.d:
             chosen = f"The {len(columns)} least normal of {report.d:,} columns"
-            bottom.suptitle(chosen, x=0.005, ha="left", fontsize=10, style="italic")
-    draw_evidence(evidence, report)
+            top.suptitle(chosen, x=0.005, ha="left", fontsize=10, style="italic")
+    draw_overview(overview, report)
     draw_rows(rows, report)
     for axes, j in zip(variables, columns, strict=True):
         draw_column(axes, report, j)
@@ -136,11 +135,14 @@ def draw_rows(axes: Axes, report: ReportFields) -> None:
     heights = _draw_quantiles(axes, expected, points["distances"], flagged)
     for place, at in enumerate(np.flatnonzero(flagged)[::-1][:MAX_LABELLED_ROWS]):
         row = records[points["rows"][at]]
-        asides = [f"index {shortened(str(row['label']), _LABEL_INCHES)}"] if "label" in row else []
+        name, asides = f"{word or 'row'} {row['row']}", []
+        if "label" in row:
+            label = shortened(str(row["label"]), _LABEL_INCHES)
+            name, asides = (label, [name]) if word else (name, [f"index {label}"])
         if row["distance"] > heights[at]:
             asides.append(distance_text(row["distance"]))
         axes.annotate(
-            f"{word or 'row'} {row['row']}" + (f" ({', '.join(asides)})" if asides else ""),
+            f"{name} ({', '.join(asides)})" if asides else name,
             (expected[at], heights[at]),
             (0.45, 0.96 - 0.06 * place),
             textcoords="axes fraction",
@@ -159,18 +161,48 @@ def draw_rows(axes: Axes, report: ReportFields) -> None:
 def draw_column(axes: Axes, report: ReportFields, j: int) -> None:
     """The Q-Q plot of one of the columns that the report keeps."""
     column = report.columns[j]
-    name, finding = column["column"], column["finding"]
-    name = shortened(name, _NAME_INCHES) if isinstance(name, str) else f"column {name}"
+    name, finding = _column_name(report, j), column["finding"]
     _draw_variable(axes, report, report._quantiles["columns"][j], bool(finding))
     axes.set_title(f"{name}\nadjusted p {short_pvalue(column['pvalue'], '= ')}")
     words = (finding or "not flagged").replace(", ", ",\n")
     axes.text(0.04, 0.98, words, transform=axes.transAxes, va="top", fontsize=8)
 
 
-def draw_component(axes: Axes, report: ReportFields) -> None:
-    """The Q-Q plot of the first principal component."""
-    _draw_variable(axes, report, report._quantiles["first_component"], False)
-    axes.set_title("First principal\ncomponent")
+def _column_name(report: ReportFields, j: int) -> str:
+    name = report.columns[j]["column"]
+    return shortened(name, _NAME_INCHES) if isinstance(name, str) else f"column {name}"
+
+
+def draw_overview(axes: Axes, report: ReportFields) -> None:
+    """The data along their two most telling directions, or the histogram of a single column."""
+    points = report._quantiles
+    if "scatter" in points:
+        _draw_scatter(axes, report)
+    elif "histogram" in points:
+        densities, edges = points["histogram"]
+        axes.stairs(densities, edges, fill=True, color=BLUE, alpha=0.5)
+        x = np.linspace(min(edges[0], -3), max(edges[-1], 3), 200)
+        axes.plot(x, np.exp(-x * x / 2) / math.sqrt(2 * math.pi), color=GREY, lw=0.9)
+        axes.set(title="Histogram and normal curve", xlabel="standardised value", ylabel="density")
+    else:  # A report of version 0.2.0 kept no more than this.
+        _draw_variable(axes, report, points["first_component"], False)
+        axes.set_title("First principal component")
+
+
+def _draw_scatter(axes: Axes, report: ReportFields) -> None:
+    scatter = report._quantiles["scatter"]
+    x, y = np.array(scatter["points"])
+    flagged = np.isin(scatter["rows"], [row["row"] for row in report.rows])
+    axes.plot(x[~flagged], y[~flagged], "o", color=BLUE, ms=3, mew=0, alpha=0.6)
+    axes.plot(x[flagged], y[flagged], "D", color=VERMILION, ms=3.6, mew=0)
+    across, up = (
+        f"{_column_name(report, columns[0])}, standardised"
+        if is_column
+        else f"a combination, led by {' and '.join(_column_name(report, j) for j in columns)}"
+        for is_column, columns in scatter["axes"]
+    )
+    drawn = f", {len(x):,} of {report.n:,} rows" if len(x) < report.n else ""
+    axes.set(title=f"The two most telling directions{drawn}", xlabel=across, ylabel=up)
 
 
 def _draw_variable(axes: Axes, report: ReportFields, values: list[float], flagged: bool) -> None:

@@ -12,6 +12,7 @@ from bhep._util.messages import counted
 from bhep_support.command import printable
 
 TITLE = "Check of normality"
+CLASSICAL_HEADS = "test", "statistic", "exact p", "textbook p"
 _WIDTH, _INDENT = 100, 11
 # Where a fit leaves less of the degrees of freedom, the means of Mardia's coefficients are others.
 _NEARLY_ALL = 0.9
@@ -24,10 +25,13 @@ _FINDING_WORDS = {
 
 def summary(report: ReportFields, name: str = "") -> str:
     """The report without its notes and hints, under the name of its group if it has one."""
-    lines = [("p-value", qualified_pvalue(report))]
+    lines = [("p-value", pvalue_text(report))]
     found = [finding_text(finding) for finding in report.findings] or [nothing_text(report)]
     lines += [("" if place else "found", text) for place, text in enumerate(found)]
-    return f"{name or TITLE}: {setting_text(report)}\n{labelled([*lines, *measures(report)])}"
+    lines += measures(report)
+    if not is_blind(report):
+        lines.append(("to quote", sentence(report)))
+    return f"{name or TITLE}: {setting_text(report)}\n{labelled(lines)}"
 
 
 def labelled(lines: Sequence[tuple[str, str]]) -> str:
@@ -46,12 +50,77 @@ def labelled(lines: Sequence[tuple[str, str]]) -> str:
 
 def setting_text(report: ReportFields) -> str:
     """What was tested."""
-    omitted = f" ({counted(report.n_omitted, 'row')} omitted)" if report.n_omitted else ""
+    gaps = [f"{counted(report.n_omitted, 'row')} omitted"] if report.n_omitted else []
+    if report.n_imputed:
+        gaps.append(f"{counted(report.n_imputed, 'value')} imputed")
+    rows = f"{report.n:,} ({', '.join(gaps)})" if gaps else f"{report.n:,}"
+    fit = fit_text(report)
+    return f"n = {rows}, d = {report.d:,}{f', residuals {fit}' if fit else ''}"
+
+
+def fit_text(report: ReportFields) -> str:
+    """What the residuals are those of, or "" if the data themselves were tested."""
     fitted = [f"within {report.n_groups:,} groups"] if report.n_groups > 1 else []
-    if report.n_covariates:
-        fitted.append(f"after {counted(report.n_covariates, 'covariate')}")
-    residuals = f", residuals {' and '.join(fitted)}" if fitted else ""
-    return f"n = {report.n:,}{omitted}, d = {report.d:,}{residuals}"
+    terms = (len(report.factor_levels), "factor"), (report.n_covariates, "covariate")
+    if further := [counted(count, noun) for count, noun in terms if count]:
+        fitted.append(f"after {' and '.join(further)}")
+    return " and ".join(fitted)
+
+
+def pvalue_text(report: ReportFields) -> str:
+    """The p-value, or an inequality where its digits would mean nothing."""
+    if report._is_capped:
+        return f"> {report.pvalue:g}"
+    if report.pvalue_kind == "extrapolation":
+        return f"< {MIN_CHECKED_PVALUE}"
+    return qualified_pvalue(report)
+
+
+def pvalue_phrase(report: ReportFields) -> str:
+    """The same after "p"."""
+    text = pvalue_text(report)
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+
+
+def sentence(report: ReportFields) -> str:
+    """The result in words that can stand in a paper."""
+    if is_blind(report):
+        return f"Normality was not assessed: {nothing_text(report)}."
+    fit = fit_text(report)
+    subject = "the variable" if report.d == 1 else f"the {report.d:,} variables"
+    subject = f"the residuals of {subject} {fit}" if fit else subject
+    size = f"n = {report.n:,}"
+    if report.n_omitted:
+        size += f", after omitting {counted(report.n_omitted, 'incomplete row')}"
+    if report.n_imputed:
+        size += f", with {counted(report.n_imputed, 'missing value')} imputed"
+    pvalue = short_pvalue(report.pvalue, "<= " if report.pvalue_kind == "bound" else "= ")
+    if report._is_capped:
+        pvalue = pvalue_text(report)
+    elif float(f"{report.pvalue:.2g}") == LEVEL:  # Two digits would hide the side of the level.
+        pvalue = pvalue.replace(f"{LEVEL}", f"{report.pvalue:.4g}")
+    found = (each["finding"] for each in report.findings)
+    kinds = [each for each in found if each not in ("other shape", "non-normal columns")]
+    joined = " and ".join(filter(None, [", ".join(kinds[:-1]), *kinds[-1:]]))
+    signs = f", with signs of {joined}" if kinds else ""
+    return (
+        f"{'Normality' if report.d == 1 else 'Multivariate normality'} of {subject} ({size}) was "
+        f"{'' if report.findings else 'not '}rejected at the {LEVEL:.0%} level by the combined "
+        f"test of the Python package bhep (p {pvalue}){signs}."
+    )
+
+
+def classical_rows(records: Sequence[Record]) -> list[tuple[str, ...]]:
+    """The cells under `CLASSICAL_HEADS`."""
+    return [
+        (
+            each["test"] if each["column"] is None else f"{each['test']}: {each['column']}",
+            _coefficient(each["statistic"]),
+            short_pvalue(each["pvalue"]),
+            "none" if each["textbook_pvalue"] is None else short_pvalue(each["textbook_pvalue"]),
+        )
+        for each in records
+    ]
 
 
 def is_blind(report: ReportFields) -> bool:
@@ -66,7 +135,7 @@ def nothing_text(report: ReportFields) -> str:
     if not report.parts:
         return "nothing was tested, since values are missing"
     if is_blind(report):
-        return f"nothing could be found at the {LEVEL:.0%} level with so few rotations"
+        return f"nothing could be found at the {LEVEL:.0%} level with so few simulated samples"
     return f"nothing at the {LEVEL:.0%} level, which does not prove normality"
 
 
@@ -127,10 +196,8 @@ def _coefficient(value: float) -> str:
 
 
 def _method_text(report: ReportFields) -> str:
-    parts = counted(len(report.parts), "part")
-    rotations = counted(report.n_resamples or 0, "rotation")
+    samples = counted(report.n_resamples or 0, "simulated normal sample")
     if report.method == "monte-carlo":
-        return f"monte-carlo: {parts} combined, and ranked among {rotations} of the data"
-    blocks = f", BHEP on {report.blocks:,} blocks of rows" if report.blocks > 1 else ""
-    why = f", as none of {rotations} came near" if report.n_resamples else ""
-    return f"analytic: {parts} by fitted distributions{blocks}{why}"
+        return f"monte-carlo: the data were compared with {samples}"
+    why = f", as none of {samples} came near the data" if report.n_resamples else ""
+    return f"analytic: an approximation for large samples{why}"
