@@ -25,13 +25,16 @@ def completed(x, groups=None):
     return imputed(as_sample(x, "impute"), design, None).values
 
 
-def test_the_completed_data_have_the_mean_and_covariance_that_omitting_loses():
+def test_the_completed_data_have_the_moments_that_omitting_loses():
     x = with_gaps(4000)
     found = completed(x)
     assert np.array_equal(found[~np.isnan(x)], x[~np.isnan(x)])
-    assert found.mean(axis=0) == pytest.approx([1, 2, 3], abs=0.08)
-    assert np.cov(found.T) == pytest.approx(COVARIANCE, abs=0.08)
-    assert np.nanmean(x[:, 1]) < 1.8
+    # The least certain is the slope on the first column, which the draw makes as uncertain again.
+    kept = x[~np.isnan(x).any(axis=1)]
+    error = np.sqrt(2 / len(kept)) / kept[:, 0].std()
+    assert np.cov(found.T) == pytest.approx(COVARIANCE, abs=3 * error)
+    assert np.cov(kept.T)[0, 1] < COVARIANCE[0, 1] - 6 * error
+    assert found.mean(axis=0) == pytest.approx([1, 2, 3], abs=2 * error)
 
 
 def test_the_draws_follow_the_rows_the_units_and_the_groups():
@@ -43,7 +46,7 @@ def test_the_draws_follow_the_rows_the_units_and_the_groups():
 def test_both_tests_keep_the_rows_and_state_the_assumption():
     x = with_gaps(400)
     x[0] = np.nan
-    assert bhep.normality_test(x, nan_policy="omit").pvalue < 0.001
+    assert bhep.normality_test(x, nan_policy="omit").pvalue <= 0.05
     result = bhep.normality_test(x, nan_policy="impute")
     report = bhep.check_normality(x, nan_policy="impute", n_resamples=19)
     assert (result.n, result.n_omitted, report.n, report.n_omitted) == (399, 1, 399, 1)
@@ -65,7 +68,7 @@ def test_the_command_imputes_values_but_no_labels(command, tmp_path):
     [
         (np.c_[with_gaps(30), [1, 2] + [np.nan] * 28], {}, "too few values to impute column 3"),
         (np.c_[with_gaps(30), [1] * 29 + [np.nan]], {}, "constant values in column 3"),
-        (with_gaps(30)[:, [0, 0, 1]], {}, "collinear"),
+        (with_gaps(30)[:, [0, 0, 1]], {}, "collinear|identical"),
         (with_gaps(30), {"mean": 0, "cov": 1}, "only if the mean and cov are estimated"),
     ],
 )

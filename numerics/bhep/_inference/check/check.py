@@ -1,11 +1,14 @@
 """`bhep.check_normality`."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
 from bhep._inference.check.advice import advice
+from bhep._inference.check.evidence import Evidence
 from bhep._inference.check.findings import Findings
 from bhep._inference.check.inputs import usable_rows
 from bhep._inference.check.methods import evidence_for
@@ -23,6 +26,7 @@ from bhep._inference.check.rounding import rounding_of
 from bhep._inference.check.sizes import distances, mardia_coefficients
 from bhep._inference.data_hints import data_hints
 from bhep._inference.imputation import imputation_note
+from bhep._statistic.rotation.frames import Residuals
 from bhep._statistic.sample import Sample
 from bhep._util.defaults import DEFAULT_RESAMPLES
 from bhep._util.types import FloatArray, Seed
@@ -131,7 +135,7 @@ def report_for(
     nan_policy: str,
     n_resamples: int,
     rng: Seed,
-    method: str = "",
+    tested: Callable[[Residuals, int, Seed], Evidence] = evidence_for,
 ) -> NormalityReport:
     """The report on the usable rows. All but its p-values describe the data as recorded."""
     n_resamples = whole_number("n_resamples", n_resamples, maximum=MAX_RESAMPLES)
@@ -144,7 +148,7 @@ def report_for(
     data = prepared(sample, predictors, rng)
     sample, residuals, design = data.sample, data.residuals, data.residuals.design
     rounding = rounding_of(sample.values, residuals, data.is_imputed)
-    evidence = evidence_for(rounding.dithered(rounding.allowed), n_resamples, rng, method=method)
+    evidence = tested(rounding.dithered(rounding.allowed), n_resamples, rng)
     findings = Findings(sample, residuals, evidence)
     skewness, kurtosis = mardia_coefficients(residuals)
     column_distance, distance = distances(residuals, evidence)
@@ -189,6 +193,15 @@ def report_for(
     )
 
 
+def study_residuals(
+    x: FloatArray, groups: Any = None, covariates: FloatArray | None = None
+) -> Residuals:
+    """What `check_normality` tests, with any gaps imputed and fine steps spread."""
+    data = prepared(*usable_rows(x, groups, covariates, None, "impute"), None)
+    rounding = rounding_of(data.sample.values, data.residuals, data.is_imputed)
+    return rounding.dithered(rounding.allowed)
+
+
 def study_pvalue(
     x: FloatArray,
     groups: Any = None,
@@ -197,18 +210,14 @@ def study_pvalue(
     rng: Seed = None,
     method: str = "",
 ) -> float:
-    """The p-value of `check_normality` alone, for one of many samples, with any gaps imputed.
-
-    It may be a bound.
-    """
-    data = prepared(*usable_rows(x, groups, covariates, None, "impute"), rng)
-    rounding = rounding_of(data.sample.values, data.residuals, data.is_imputed)
-    residuals = rounding.dithered(rounding.allowed)
+    """The p-value of `check_normality` alone, for one of many samples. It may be a bound."""
+    residuals = study_residuals(x, groups, covariates)
     return evidence_for(residuals, n_resamples, rng, in_study=True, method=method).pvalue.pvalue
 
 
 def study_report(x: FloatArray, n_resamples: int, method: str = "") -> NormalityReport:
-    """The report of `check_normality`, by this method if one is given."""
+    """The report of `check_normality` for one of many samples, by `method` if that is given."""
+    tested = partial(evidence_for, in_study=True, method=method)
     return report_for(
-        *usable_rows(x, None, None, None, "raise"), "raise", n_resamples, None, method
+        *usable_rows(x, None, None, None, "raise"), "raise", n_resamples, None, tested
     )

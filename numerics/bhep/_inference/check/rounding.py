@@ -27,6 +27,12 @@ _MIN_EFFECT = 0.05
 # rounding. The same share of the values may lie off the scale altogether.
 _TOLERANCE = 0.1
 _SAME_VALUE = 1e-6  # Of the standard deviation: differences of rounded values tie no more closely.
+_SCREENED_ROWS = 4_000  # Steps that matter give many ties in any so many rows.
+
+
+def step_limit(degrees_of_freedom: int) -> float:
+    """The largest step that is allowed for, in estimated standard deviations."""
+    return MAX_STEP * (1 + _STANDARD_ERRORS / math.sqrt(2 * degrees_of_freedom))
 
 
 @dataclass(frozen=True)
@@ -40,8 +46,7 @@ class Rounding:
     @property
     def is_coarse(self) -> NDArray[np.bool_]:
         """The columns whose steps count against normality."""
-        df = self.residuals.design.degrees_of_freedom
-        return self.steps > MAX_STEP * (1 + _STANDARD_ERRORS / math.sqrt(2 * df))
+        return self.steps > step_limit(self.residuals.design.degrees_of_freedom)
 
     @property
     def allowed(self) -> NDArray[np.bool_]:
@@ -85,8 +90,10 @@ def _tilted(uniform: FloatArray, slopes: FloatArray) -> FloatArray:
 def rounding_of(values: FloatArray, residuals: Residuals, missing: NDArray[np.bool_]) -> Rounding:
     """The steps of the n x d `values`, whose residuals these are, apart from the imputed ones."""
     design, steps = residuals.design, np.zeros(values.shape[1])
-    for j, column in enumerate(values.T):
-        column = unit_scaled(column)
+    some = np.sort(unit_scaled(values[:: 1 + len(values) // _SCREENED_ROWS].T))
+    ties = np.diff(some) <= _SAME_VALUE * some.std(axis=1, keepdims=True)
+    for j in np.flatnonzero(ties.mean(axis=1) > _TOLERANCE / 10).tolist():
+        column = unit_scaled(values[:, j])
         if step := _step(column[~missing[:, j]]):
             squares = np.square(design.residuals(column)).sum()
             steps[j] = step / math.sqrt(squares / design.degrees_of_freedom)

@@ -1,5 +1,6 @@
 """The pages of the power study."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
@@ -11,6 +12,7 @@ from bhep_reproduce.studies.power.cells import JUDGING, judging_cells
 from bhep_reproduce.studies.power.held_out import HELD_OUT, RESEMBLING, is_blind
 from bhep_reproduce.studies.power.our_power import DIRECT_SAMPLES, ROTATIONS
 from bhep_reproduce.studies.power.rival_power import MIN_POWER
+from bhep_reproduce.studies.power.statements import ANALYTIC_ROWS
 from bhep_reproduce.studies.power.study import OURS, Record, Results
 from bhep_reproduce.studies.power.targets import (
     RIVAL_NAMES,
@@ -18,8 +20,10 @@ from bhep_reproduce.studies.power.targets import (
     best_rival,
     gain,
     gain_error,
+    is_rounding,
     mean_power,
     pooled_level,
+    pooled_statements,
     published_power,
 )
 
@@ -52,6 +56,7 @@ def page(results: Results, verdicts: str, run: str) -> str:
     shapes = tuple(dict.fromkeys((record["n"], record["d"]) for record in power))
     left_out = len(judging_cells(shapes)) - len(power)
     behind, far_behind = (sum(gain(record) < -margin for record in power) for margin in (0, 0.1))
+    rounded = sum(map(is_rounding, power))
     definitions = [
         [f"{a.name} (held out)" if a in HELD_OUT else a.name, a.kind, a.definition]
         for a in JUDGING + PLANTED_ROWS
@@ -74,7 +79,7 @@ seeing the result. Only the row "blind trial" is one: it leaves out the "known" 
 {_means(power)}
 ![Mean power by kind of departure](mean_power.png)
 
-Where the test simulates, its statistic is ranked among normal samples and not among rotations.
+The test's statistic is ranked among normal samples here, and not among rotations.
 A cell's first {DIRECT_SAMPLES} samples also got the test itself, with {ROTATIONS} rotations each.
 {_direct(power + results.published_design)}
 
@@ -82,6 +87,8 @@ A cell's first {DIRECT_SAMPLES} samples also got the test itself, with {ROTATION
 
 The cell's best rival is ahead in {behind} of {len(power)} cells, and by more than 10 points in
 {far_behind}. These are the largest losses. As the extremes of noisy figures they are overstated.
+In the {rounded} cells marked "rounded" the rivals reject the steps of a scale that the test allows
+for on purpose. Those count in the mean power, but not for the largest loss.
 
 {_losses(losses[:_LISTED_LOSSES])}
 ![Our power less that of the best rival, in each cell](gains.png)
@@ -100,6 +107,19 @@ that puts the best rival in mid-range, and a plain one twice that, but at most 1
 [planted.csv](planted.csv) has each n × d.
 
 {_planted(results.planted)}
+## Changes of method
+
+The power before and after each change, on the same samples. [switches.csv](switches.csv) has the
+strengths. In the wide samples no departure is rotated.
+
+{_switches(results.switches)}
+## What the report says
+
+The share of samples of which each statement is made, over all sizes.
+[statements.csv](statements.csv) has each n × d. From {ANALYTIC_ROWS:,} rows on the analytic method
+stands in for the rotations.
+
+{_statements(results.statements)}
 ## The alternatives
 
 The strength s lies between 0 and 1. The last two are used only as planted departures.
@@ -150,7 +170,8 @@ def _direct(records: Sequence[Record]) -> str:
 def _losses(records: Sequence[Record]) -> str:
     rows = [
         [
-            r["alternative"] + (" (rotated)" if r["rotated"] else ""),
+            r["alternative"]
+            + (" (rotated)" if r["rotated"] else " (rounded)" if is_rounding(r) else ""),
             shape(r),
             _percent(r[OURS]),
             f"{best_rival(r)} {_percent(r[best_rival(r)])}",
@@ -188,6 +209,26 @@ def _planted(records: Sequence[Record]) -> str:
         rows.append([name, f"{rejected} of {samples}", *shares])
     header = ["Planted", "Rejected", "Names exactly those", "Names one or more", "Names another"]
     return markdown_table(header, rows)
+
+
+def _switches(records: Sequence[Record]) -> str:
+    def place(r: Record) -> str:
+        groups = f" in groups of {r['group_size']}" if r["group_size"] else ""
+        return f"{shape(r)}{groups}: {r['change']}"
+
+    rows = [
+        [name, *(f"{100 * r['before']:.0f} → {100 * r['after']:.0f}" for r in cells)]
+        for name, cells in grouped(records, lambda r: r["alternative"]).items()
+    ]
+    return markdown_table(["Alternative", *grouped(records, place)], rows)
+
+
+def _statements(records: Sequence[Record]) -> str:
+    said = defaultdict(list)
+    for (question, data, words), rate in pooled_statements(records).items():
+        said[question, data, f"{rate.replications:,}"].append(f"{words} {_percent(rate.value)}")
+    rows = [[*key, ", ".join(rates)] for key, rates in said.items()]
+    return markdown_table(["Question", "Data", "Samples", "Statement and percent"], rows)
 
 
 def published_page(

@@ -33,6 +33,7 @@ class Alternative:
     correlated: bool = False
     spherical: bool = False
     min_d: int = 1
+    step: float = 0.0  # Of its scale at strength 1, in standard deviations; it grows with s.
 
 
 def normal(rng: Generator, size: Size, s: float = 0.0) -> FloatArray:
@@ -214,7 +215,8 @@ ALTERNATIVES = (
     Alternative("skewed errors", SKEWNESS, "one normal factor plus gamma errors",
                 factor_model(normal, _gamma), correlated=True, min_d=2),
     Alternative("floor", SKEWNESS, "normal columns, the lowest 40s% raised to a floor", _floor),
-    Alternative("counts", SKEWNESS, "independent Poisson with mean 1.5/s²", _poisson),
+    Alternative("counts", SKEWNESS, "independent Poisson with mean 1.5/s²", _poisson,
+                step=1.5**-0.5),
     Alternative("two clusters", CLUSTERS, "equal clusters, 12s apart in the first column",
                 in_first_column(_two_clusters)),
     Alternative("unequal clusters", CLUSTERS,

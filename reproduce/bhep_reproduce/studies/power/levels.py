@@ -30,6 +30,7 @@ _DESIGNS: dict[str, tuple[Callable[[NDArray[np.intp]], NDArray[np.intp]], int]] 
     "one mean": (lambda rows: 0 * rows, 0),
     "groups of three": (lambda rows: rows // 3, 0),
     "groups of two": (lambda rows: rows // 2, 0),
+    "groups of sixty": (lambda rows: rows // 60, 0),
     "high leverage": (lambda rows: 0 * rows, 2),
     "two groups, high leverage": (lambda rows: np.minimum(rows // 4, 1), 2),
 }
@@ -42,6 +43,11 @@ _SETTINGS = (
     ("two groups, high leverage", "all 0.99"),
     ("groups of two", "none"),
 )
+# Where the test is analytic, a design has few parameters.
+_ANALYTIC_DESIGNS = (
+    (6_600, 3, "groups of sixty", "0.9 to the lag"),
+    (6_600, 3, "two groups, high leverage", "pairs at 0.99"),
+)
 # By rows and columns, how many of those settings are taken.
 _SHAPES = {
     (9, 1): 1,
@@ -52,13 +58,11 @@ _SHAPES = {
     (18, 40): 7,
     (30, 10): 7,
     (60, 4): 7,
-    (1200, 1): 7,
-    (1200, 3): 7,
-    (1200, 8): 4,
-    (450, 30): 4,
-    (180, 90): 4,
-    (156, 200): 4,
-    (13_000, 2): 2,
+    (7_200, 1): 1,
+    (6_600, 3): 2,
+    (6_000, 8): 2,
+    (900, 250): 2,
+    (14_600, 2): 1,
 }
 
 
@@ -95,7 +99,7 @@ def level_cells() -> list[LevelCell]:
         for (n, d), count in _SHAPES.items()
         for design, correlation in _SETTINGS[:count]
     )
-    return list(dict.fromkeys(cells))
+    return [*dict.fromkeys(cells), *(LevelCell(*each) for each in _ANALYTIC_DESIGNS)]
 
 
 def correlation_root(name: str, d: int) -> FloatArray:

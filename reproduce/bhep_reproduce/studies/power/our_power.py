@@ -1,6 +1,6 @@
 """The power of `check_normality`.
 
-Where it simulates, rotating every sample would take weeks. So its statistic is ranked among those
+Rotating every sample would take weeks. So its statistic is ranked among those
 of normal samples with the cell's covariance, as the rivals' are. A cell's first samples also get
 the test itself, and on those the two decisions can be compared.
 """
@@ -12,7 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bhep._internal.check import CHECK_VERSION, log_combined, method_for, study_pvalue, weights_for
+from bhep._internal.check import (
+    CHECK_VERSION,
+    log_combined,
+    method_for,
+    study_pvalue,
+    study_residuals,
+    weights_for,
+)
 from bhep._internal.types import FloatArray
 from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups
 from bhep_reproduce.studies.power.cells import PowerCell, stream_of
@@ -22,7 +29,7 @@ from bhep_reproduce.studies.rejections import Rate
 
 # In each chunk, so many samples are tested directly, each with so many rotations.
 DIRECT_SAMPLES, ROTATIONS = 2, 999
-CHUNK_SAMPLES = {"monte-carlo": 1000, "analytic": 50}
+CHUNK_SAMPLES = 1000
 # The light parts reject at p-values near 0.001, which takes this many null samples for each other.
 NULL_FACTOR = 20
 # A batch may be a single sample, and the compiled loop takes as long for one as for eight.
@@ -46,7 +53,10 @@ def _values(
 ) -> FloatArray:
     parts, batches, found = list(weights_for(cell.d)), cell.batches(seed, strength, count), []
     while stack := list(islice(batches, _BATCHES_AT_ONCE)):
-        found.append(stack_part_values(parts, np.concatenate(stack)))
+        x = np.concatenate(stack)
+        if cell.alternative.step and not cell.rotated:
+            x = np.array([study_residuals(each).columns.T for each in x])
+        found.append(stack_part_values(parts, x))
     return np.concatenate(found)
 
 
@@ -69,8 +79,6 @@ def _rejections(
     """The fields of `OurPower`, with the hits for the rate."""
     sampling = PowerCell(*cell)
     samples = (x for batch in sampling.batches(seed, strength, count) for x in batch)
-    if method_of(sampling) == "analytic":
-        return np.array([sum(study_pvalue(x) <= LEVEL for x in samples), 0, 0])
     null, critical = _reference(sampling.null, seed.entropy, null_count)
     rejected = _combined(sampling.d, null, _values(sampling, seed, strength, count)) > critical
     direct = [
@@ -92,9 +100,9 @@ def our_power(
     """The power in these cells, on other samples than the rivals saw."""
     chunks, found = {}, {}
     for cell, strength in strengths.items():
-        total, size = replications[cell], CHUNK_SAMPLES[method_of(cell)]
+        total = replications[cell]
         arguments = {"strength": strength, "null_count": NULL_FACTOR * total}
-        chunks[cell] = cell.chunks(OUR_REJECTIONS, seed, "ours", total, size, **arguments)
+        chunks[cell] = cell.chunks(OUR_REJECTIONS, seed, "ours", total, CHUNK_SAMPLES, **arguments)
     for cell, results in run_groups(chunks, options, "Power (check_normality)").items():
         hits, *direct = np.sum(results, axis=0).tolist()
         found[cell] = OurPower(Rate(hits, replications[cell]), *direct)

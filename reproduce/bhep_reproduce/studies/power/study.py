@@ -1,4 +1,4 @@
-"""The four studies of `check_normality`, each as a table of records."""
+"""The studies of `check_normality`, each as a table of records."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,18 +11,21 @@ from bhep_reproduce.studies.power.cells import SHAPES, PowerCell, judging_cells,
 from bhep_reproduce.studies.power.levels import LevelCell, level_cells, levels
 from bhep_reproduce.studies.power.our_power import method_of, our_power
 from bhep_reproduce.studies.power.rival_power import RivalPower, rival_power
+from bhep_reproduce.studies.power.statements import Trial, statement_rates, trials
+from bhep_reproduce.studies.power.switches import Switch, switch_powers, switches
 
 Record: TypeAlias = dict[str, Any]
-_AnyCell = TypeVar("_AnyCell", PowerCell, LevelCell)
+_AnyCell = TypeVar("_AnyCell", PowerCell, LevelCell, Switch, Trial)
 
 OURS = "check_normality"
 QUICK_REPLICATIONS, QUICK_MAX_ROWS = 50, 50
 _VERSIONS = {"format_version": 1, "check_version": CHECK_VERSION}
 # Cells with more work than this get fewer replications.
 _MAX_SMALL_WORK = 100_000
-_OUR_REPLICATIONS = {"monte-carlo": 1000, "analytic": 400}
-# Each band then reaches about three standard errors to either side of its middle, or more.
-_LEVEL_REPLICATIONS = {"monte-carlo": 20_000, "analytic": 8_000}
+_MAX_MEDIUM_WORK = 500_000
+_SWITCH_REPLICATIONS = 100
+# The pooled level of each method then has its band over three standard errors to either side.
+_LEVEL_REPLICATIONS = {"monte-carlo": 20_000, "analytic": 500}
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Results:
     published_design: list[Record]
     level: list[Record]
     planted: list[Record]
+    switches: list[Record]
+    statements: list[Record]
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,8 @@ class PowerStudy:
         rivals = rival_power("rivals", self._sized(counts), self.seed, self.options)
         counts = dict.fromkeys(published_cells(published.SHAPES), 2000)
         classical = rival_power("published", self._sized(counts), self.seed, self.options)
+        changes = self._sized(dict.fromkeys(switches(), _SWITCH_REPLICATIONS))
+        asked = self._sized(dict(trials()))
         return Results(
             power=list(self._power({cell: rivals[cell] for cell in cells if cell in rivals})),
             published_design=list(self._power(classical)),
@@ -62,13 +69,17 @@ class PowerStudy:
                 self._planted({c: rivals[c].strength for c in with_plants if c in rivals})
             ),
             level=list(self._level()),
+            switches=[_VERSIONS | each for each in switch_powers(changes, self.seed, self.options)],
+            statements=[
+                _VERSIONS | each for each in statement_rates(asked, self.seed, self.options)
+            ],
         )
 
     def _sized(self, counts: Mapping[_AnyCell, int]) -> dict[_AnyCell, int]:
         return {c: self.replications or n for c, n in counts.items() if c.n <= self.max_rows}
 
     def _power(self, rivals: Mapping[PowerCell, RivalPower]) -> Iterator[Record]:
-        counts = self._sized({c: _OUR_REPLICATIONS[method_of(c)] for c in rivals})
+        counts = self._sized({c: 1000 if c.work <= _MAX_MEDIUM_WORK else 400 for c in rivals})
         strengths = {cell: found.strength for cell, found in rivals.items()}
         for cell, ours in our_power(strengths, counts, self.seed, self.options).items():
             rates = rivals[cell].rates

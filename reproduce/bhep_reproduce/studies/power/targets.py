@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from scipy.special import ndtri
 
+from bhep._internal.check import step_limit
 from bhep._internal.null_hypothesis import BANDS
 from bhep_reproduce.studies.power import published
+from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.rival_power import NULL_FACTOR
 from bhep_reproduce.studies.power.rivals import RIVALS
+from bhep_reproduce.studies.power.statements import TARGETS
 from bhep_reproduce.studies.power.study import OURS, Record, Results
 from bhep_reproduce.studies.rejections import Rate
 
@@ -19,6 +22,7 @@ LEVEL_BANDS = {"monte-carlo": BANDS, "analytic": {0.05: (0.035, 0.055)}}
 # The chance that a family of true statements fails by Monte Carlo error alone.
 FAMILY_LEVEL = 0.01
 MIN_MEAN_GAIN, MAX_LOSS, MAX_PUBLISHED_LOSS, MIN_NAMED = 0.10, 0.25, 0.01, 0.8
+MAX_FALL = 0.10
 
 
 class JudgedFigure(NamedTuple):
@@ -60,7 +64,67 @@ def pooled_level(records: Sequence[Record], alpha: float) -> Rate:
 
 def judged_figures(results: Results) -> list[JudgedFigure]:
     """Every target that needs no published figures."""
-    return [*_power(results.power), *_level(results.level), *_planted(results.planted)]
+    return [
+        *_power(results.power),
+        *_level(results.level),
+        *_planted(results.planted),
+        *_switches(results.switches),
+        *_statements(results.statements),
+    ]
+
+
+def is_rounding(record: Record) -> bool:
+    """Whether the cell's values come in steps that the test allows for, and the rivals do not."""
+    step = PowerCell(record["alternative"], record["n"], record["d"]).alternative.step
+    return not record["rotated"] and 0 < step * record["strength"] <= step_limit(record["n"] - 1)
+
+
+def fall(record: Record) -> tuple[float, float]:
+    """The power lost at a change of method, and its standard error from counting alone."""
+    lost, count = record["before"] - record["after"], record["replications"]
+    return lost, math.sqrt(max(record["differing"] / count - lost**2, 0) / count)
+
+
+def pooled_statements(records: Sequence[Record]) -> dict[tuple[str, str, str], Rate]:
+    """The rate of each statement on each kind of data, over all sizes."""
+    pooled: dict[tuple[str, str, str], Rate] = {}
+    for record in records:
+        key, rate = (
+            (record["question"], record["data"], record["statement"]),
+            rate_of(record, "rate"),
+        )
+        earlier = pooled.get(key, Rate(0, 0))
+        pooled[key] = Rate(earlier.hits + rate.hits, earlier.replications + rate.replications)
+    return pooled
+
+
+def _switches(records: Sequence[Record]) -> Iterator[JudgedFigure]:
+    if records:
+        lost, error = max(map(fall, records))
+        yield JudgedFigure(
+            f"Largest fall in power at a change of method, in {len(records)} cells",
+            f"{100 * lost:.0f} ± {100 * error:.0f} points; mean "
+            f"{100 * fmean(fall(record)[0] for record in records):.1f}",
+            f"at most {100 * MAX_FALL:.0f}",
+            round(lost, 9) <= MAX_FALL,
+        )
+
+
+def _statements(records: Sequence[Record]) -> Iterator[JudgedFigure]:
+    for question, band in TARGETS.items():
+        rates = [rate_of(record, "rate") for record in records if record["question"] == question]
+        if rates:
+            values, low, high = [rate.value for rate in rates], *band
+            pooled = sum(rate.hits for rate in rates) / sum(rate.replications for rate in rates)
+            inside = sum(low <= value <= high for value in values)
+            outside = sum(rate.is_outside(band, FAMILY_LEVEL / (2 * len(rates))) for rate in rates)
+            yield JudgedFigure(
+                f"{question.capitalize()}: {len(rates)} rates",
+                f"{min(values):.1%} to {max(values):.1%}, pooled {pooled:.1%}; {inside} measure "
+                f"inside, and {outside} outside beyond their error",
+                f"{low:.1%} to {high:.1%}",
+                low <= pooled <= high and not outside,
+            )
 
 
 def _power(records: Sequence[Record]) -> Iterator[JudgedFigure]:
@@ -74,9 +138,10 @@ def _power(records: Sequence[Record]) -> Iterator[JudgedFigure]:
         f"at least {100 * MIN_MEAN_GAIN:.0f}",
         ours - rival >= MIN_MEAN_GAIN,
     )
+    records = [record for record in records if not is_rounding(record)]
     worst, beyond = min(records, key=gain), sum(gain(record) < -MAX_LOSS for record in records)
     yield JudgedFigure(
-        "Largest loss to a cell's best rival",
+        "Largest loss to a cell's best rival, apart from finely rounded data",
         f"{-100 * gain(worst):.1f} ± {100 * gain_error(worst):.1f} points"
         + (f"; {beyond} over the target" if beyond else ""),
         f"at most {100 * MAX_LOSS:.0f}",

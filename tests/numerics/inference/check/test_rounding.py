@@ -46,9 +46,9 @@ def test_spread_values_have_the_normal_density_within_their_steps():
 
 
 def test_heights_in_whole_centimetres_pass_with_a_note_in_any_order_and_units():
-    heights = (170 + 10 * Z @ np.linalg.cholesky(0.5 + np.eye(3) / 2).T).round()
-    pvalue = study_pvalue(heights, method="analytic")
-    assert pvalue > 0.05
+    exact = 170 + 10 * Z @ np.linalg.cholesky(0.5 + np.eye(3) / 2).T
+    pvalue = study_pvalue(heights := exact.round(), method="analytic")
+    assert 0.5 < pvalue / study_pvalue(exact, method="analytic") < 2
     other = study_pvalue(heights[::-1, ::-1] / [2.54, -100, 1], method="analytic")
     assert other == pytest.approx(pvalue, rel=1e-6, abs=0)
     report = bhep.check_normality(heights[:200], n_resamples=19)
