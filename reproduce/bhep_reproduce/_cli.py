@@ -28,6 +28,7 @@ from bhep_support.command import run_command
 
 # The studies that are not part of the paper. Each is a module of `jobs` with a `run(settings)`.
 _STUDIES = {
+    "certified": "proofs of the deterministic figures, in ball arithmetic",
     "calibration": "the level of each method",
     "finite_range": "where the finite distribution holds its level",
     "known_range": "the same with known parameters",

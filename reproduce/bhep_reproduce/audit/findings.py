@@ -38,6 +38,7 @@ class Finding:
     reason: str
     mathematics: Mathematics | None = None
     cause: str = ""
+    certified: bool = False  # whether ball arithmetic proves that a figure is right, or wrong
 
     @property
     def failed(self) -> bool:

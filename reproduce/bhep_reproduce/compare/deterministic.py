@@ -52,12 +52,13 @@ def _compared(item: Item, value: Value, source: str) -> Judgement:
         printed = printed_number(item.text)
         verdict, reason = printed.compare(Fraction(value))
         return Judgement(item, verdict, printed.show(Fraction(value)), f"ours, {source}, {reason}")
-    same, shown = _same(item.text, value)
+    same, shown = same_as_printed(item.text, value)
     how = f"ours, {source}, is {'' if same else 'not '}the same"
     return Judgement(item, agrees_if(same), shown, how)
 
 
-def _same(text: str, value: int | str | frozenset[Any]) -> tuple[bool, str]:
+def same_as_printed(text: str, value: int | str | frozenset[Any]) -> tuple[bool, str]:
+    """Whether the text prints this count, name or set, and the value as it would be printed."""
     if isinstance(value, int):
         return exact(text) == value, str(value)
     if isinstance(value, str):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
+from bhep_reproduce.compare.certified import with_certificate
 from bhep_reproduce.compare.consistency import with_contradictions
 from bhep_reproduce.compare.deterministic import judge_deterministic
 from bhep_reproduce.compare.noise import judge_discrepancy
@@ -40,6 +41,6 @@ def _judged(item: Item, study: Study | None = None, tests: int = MIN_TESTS) -> J
             return judge_simulated(item, study, tests)
         if item.quantity == "spectral_discrepancy":
             return judge_discrepancy(item)
-        return judge_deterministic(item)
+        return with_certificate(judge_deterministic(item))
     except ValueError as error:
         return Judgement(item, "unchecked", "", str(error))

@@ -29,6 +29,7 @@ class Judgement:
     computed: str
     how: str
     cause: str = ""  # the end of `how`, if other items may share it
+    certified: bool = False  # whether ball arithmetic proves that the figure is right, or wrong
 
     @property
     def id(self) -> str:

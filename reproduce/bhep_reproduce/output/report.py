@@ -23,6 +23,8 @@ _RULES = f"""\
 - A deterministic figure **agrees** when ours rounds to the printed digits.
 - It is **explained** when it does not, but the same computation with the paper's cut-offs of the
   spectrum does give the printed digits.
+- Its verdict is **certified** when ball arithmetic proves that the printed figure is right, or that
+  it is wrong. `bhep-reproduce --only certified` renews those proofs. They cover no explanation.
 - A simulated figure **agrees** unless a test that allows for the errors of both simulations and for
   the rounding rejects it. Each test runs at {FAMILY_LEVEL / MIN_TESTS:g}, for a family-wise
   level of {FAMILY_LEVEL:.0%}. So a count of noisy cells can agree without being equal. Our rates
@@ -58,18 +60,21 @@ def part_of(judgement: Judgement) -> str:
 
 
 def tally(judgements: Iterable[Judgement]) -> str:
-    """As in "69 agree, 1 explained"."""
-    counts = Counter(judgement.verdict for judgement in judgements)
+    """As in "69 agree, 1 explained; 70 certified"."""
+    found = list(judgements)
+    counts = Counter(judgement.verdict for judgement in found)
+    certified = sum(1 for judgement in found if judgement.certified)
     words = {"agrees": "agree", "differs": "differ"}
     parts = [f"{counts[v]} {words.get(v, v)}" for v in get_args(Verdict) if v in counts]
-    return ", ".join(parts) or "nothing printed to compare"
+    verdicts = ", ".join(parts) or "nothing printed to compare"
+    return f"{verdicts}; {certified} certified" if certified else verdicts
 
 
 def summary(design: Design, parts: Sequence[str], judgements: Sequence[Judgement]) -> str:
     """A line for each part, then whatever does not simply agree."""
     lines = [f"{part:<20}{tally(j for j in judgements if part_of(j) == part)}" for part in parts]
     for j in _attention(judgements):
-        lines.append(f"{j.verdict}: {j.id}: printed {j.printed}, ours {j.computed}")
+        lines.append(f"{j.verdict}: {j.id}: printed {j.printed}, ours {j.computed}{_mark(j)}")
         lines += textwrap.wrap(j.how, 100, initial_indent="    ", subsequent_indent="    ")
     return "\n".join([_scope(design), *lines, _conclusion(judgements)])
 
@@ -131,7 +136,7 @@ def claim_records(judgements: Iterable[Judgement]) -> list[dict[str, object]]:
     """The verdicts on the running text."""
     return [
         {"id": j.id, "at": _keys(j), "printed": j.printed, "computed": j.computed}
-        | {"verdict": j.verdict, "how": j.how}
+        | {"verdict": j.verdict, "how": j.how, "certified": "yes" if j.certified else "no"}
         for j in judgements
         if part_of(j) == "claims"
     ]
@@ -173,12 +178,16 @@ def _comparison(judgements: Sequence[Judgement], with_how: bool, part: str = "")
             _name(j, part),
             j.printed,
             j.computed,
-            j.verdict if j.verdict == "agrees" else f"**{j.verdict}**",
+            (j.verdict if j.verdict == "agrees" else f"**{j.verdict}**") + _mark(j),
             *([j.how] if with_how else []),
         ]
         for j in judgements
     ]
     return markdown_table(header, rows)
+
+
+def _mark(judgement: Judgement) -> str:
+    return " (certified)" if judgement.certified else ""
 
 
 def _name(judgement: Judgement, part: str) -> str:

@@ -16,7 +16,8 @@ from bhep_reproduce.runner.threads import one_thread
 from bhep_support.command import print_message
 
 CONNECT_SECONDS = 5
-_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite")
+_PACKAGES = ("bhep", "bhep_derivations", "bhep_reproduce")
+_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "python-flint")
 
 
 def cluster_results(pending: dict[int, Chunk], address: str) -> Finished:
@@ -76,7 +77,7 @@ def _connected(distributed: Any, address: str) -> Any:
 @cache
 def _installation() -> str:
     """A digest of our source code and of the numerical libraries' versions."""
-    roots = (Path(str(files(package))) for package in ("bhep", "bhep_reproduce"))
+    roots = (Path(str(files(package))) for package in _PACKAGES)
     sources = [path.read_text(encoding="utf-8") for root in roots for path in root.rglob("*.py")]
     versions = [version(library) for library in _LIBRARIES]
     return hashlib.sha256(repr((versions, sorted(sources))).encode()).hexdigest()
@@ -86,7 +87,7 @@ def _on_worker(index: int, chunk: Chunk, installation: str) -> tuple[int, Result
     if _installation() != installation:
         raise ValueError(
             "a worker runs other code than this machine: install the same bhep, NumPy, SciPy, "
-            "Numba and llvmlite on both, and restart the workers"
+            "Numba, llvmlite and python-flint on both, and restart the workers"
         )
     with one_thread():
         return index, chunk.compute()

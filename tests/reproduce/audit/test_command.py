@@ -119,7 +119,8 @@ def test_the_summary_leads_with_what_needs_attention(faulty, capsys):
 def test_json(faulty, capsys):
     assert main([str(faulty), "--json", "--only", "tables"]) == 1
     findings = json.loads(capsys.readouterr().out)["findings"]
-    assert {tuple(f) for f in findings} == {("id", "line", "verdict", "printed", "computed", "how")}
+    keys = ("id", "line", "verdict", "printed", "computed", "how", "certified")
+    assert {tuple(f) for f in findings} == {keys}
     assert [f["line"] for f in findings if f["verdict"] == "unreadable"] == [line_of("1.24129")]
     assert len(findings) == 262
 

@@ -20,6 +20,7 @@ def as_json(audit: Audit) -> str:
             "printed": finding.printed,
             "computed": finding.computed,
             "how": finding.how,
+            "certified": finding.certified,
         }
         for finding in audit.findings
     ]

@@ -48,6 +48,18 @@ def tally(audit: Audit) -> dict[str, dict[Verdict, int]]:
     return {part: row for part, row in rows.items() if row}
 
 
+def certification(audit: Audit) -> str:
+    """A sentence on the verdicts that rest on balls, or nothing if none does."""
+    counts = Counter(finding.part for finding in audit.findings if finding.certified)
+    shares = " and ".join(f"{count} in the {part}" for part, count in counts.items())
+    return shares and f"Verdicts certified by ball arithmetic: {shares}."
+
+
+def mark(finding: Finding) -> str:
+    """What follows the verdict of a finding that rests on a ball."""
+    return " (certified)" if finding.certified else ""
+
+
 def coverage(audit: Audit) -> dict[str, dict[Extent, int]]:
     counts = Counter((piece.kind, piece.extent) for piece in audit.pieces)
     rows = {kind: {e: counts[kind, e] for e in get_args(Extent)} for kind in get_args(Kind)}

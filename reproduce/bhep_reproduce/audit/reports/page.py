@@ -19,7 +19,8 @@ def page(audit: Audit) -> str:
         for k, (name, count, _) in enumerate(sections)
     )
     parts = [
-        f'<p class="lead {tone}">{headline.capitalize()}.</p>\n<p>{overview.WORDS}</p>',
+        f'<p class="lead {tone}">{headline.capitalize()}.</p>',
+        f"<p>{overview.WORDS} {overview.certification(audit)}</p>",
         f'<header><nav aria-label="Contents"><strong>Contents</strong><ol>{contents}</ol></nav>',
         *_counts(audit),
         "</header>",
@@ -102,7 +103,11 @@ def _card(finding: Finding, with_cause: bool = True) -> str:
     how = escaped("; ".join(filter(None, [finding.reason, finding.cause if with_cause else ""])))
     evidence = evidence and f"<dl>{evidence}</dl>"
     body = f'<div class="pair">{pair}</div>{evidence}<p class="how">{how}</p>'
-    return _article(finding.verdict, f"<code>{escaped(finding.id)}</code>", finding.place, body)
+    return _article(finding.verdict, _name(finding), finding.place, body)
+
+
+def _name(finding: Finding) -> str:
+    return f"<code>{escaped(finding.id)}</code>{overview.mark(finding)}"
 
 
 def _group(findings: Sequence[Finding]) -> str:
@@ -110,10 +115,7 @@ def _group(findings: Sequence[Finding]) -> str:
     if any(finding.evidence for finding in findings):
         body += "".join(_card(finding, with_cause=False) for finding in findings)
     else:
-        rows = (
-            [escaped(f.place), f"<code>{escaped(f.id)}</code>", *_sides(f).values()]
-            for f in findings
-        )
+        rows = ([escaped(f.place), _name(f), *_sides(f).values()] for f in findings)
         body += _table(["place", "id", "printed", "ours"], rows)
     return _article(findings[0].verdict, f"{len(findings)} findings with one cause", "", body)
 
@@ -137,9 +139,12 @@ def _folded(findings: Iterable[Finding]) -> Iterator[str]:
     groups = defaultdict(list)
     for finding in findings:
         name, _, rest = finding.id.partition("/")
-        cells = (finding.place, rest, finding.printed, finding.computed, finding.how)
+        certified = "yes" if finding.certified else "no"
+        cells = (finding.place, rest, finding.printed, finding.computed, certified, finding.how)
         groups[name].append(map(escaped, cells))
     for name, rows in groups.items():
-        table = _table(["place", "figure", "printed", "computed", "how"], rows, "figures")
+        table = _table(
+            ["place", "figure", "printed", "computed", "certified", "how"], rows, "figures"
+        )
         summary = f"<summary><code>{escaped(name)}</code> ({len(rows)})</summary>"
         yield f"<details>{summary}{table}</details>"

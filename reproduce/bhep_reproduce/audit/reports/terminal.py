@@ -24,6 +24,7 @@ def summary(audit: Audit) -> str:
     lines.append("")
     for part, counts in overview.tally(audit).items():
         lines.append(f"{part:<12}" + ", ".join(f"{n} {verdict}" for verdict, n in counts.items()))
+    lines += filter(None, [overview.certification(audit)])
     return "\n".join(map(printable, [*lines, *_coverage(audit), "", overview.WORDS]))
 
 
@@ -41,7 +42,7 @@ def _verdict(finding: Finding) -> str:
 
 
 def _entry(finding: Finding, is_placed: bool = True) -> Iterator[str]:
-    verdict = _verdict(finding)
+    verdict = _verdict(finding) + overview.mark(finding)
     yield from ("", f"{verdict}  {finding.place}  {finding.id}" if is_placed else verdict)
     fields = {"printed": finding.printed, "computed": finding.computed, "how": finding.reason}
     for label, text in (fields | finding.evidence | {"cause": finding.cause}).items():
@@ -59,7 +60,7 @@ def _group(findings: Sequence[Finding]) -> Iterator[str]:
     for finding in (finding for finding in findings if finding.printed):
         sides = {"printed": finding.printed, "computed": finding.computed}
         shown = ", ".join(f"{label} {_cut(text, 60)}" for label, text in sides.items() if text)
-        yield f"  {finding.place}  {finding.id}: {shown}"
+        yield f"  {finding.place}  {finding.id}: {shown}{overview.mark(finding)}"
         if finding.verdict == "changed" and finding.reason.startswith("the published version has"):
             yield from _field("", finding.reason)
         for label, text in finding.evidence.items():

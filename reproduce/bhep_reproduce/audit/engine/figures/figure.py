@@ -43,6 +43,8 @@ def _finding(figure: Figure, result: Judgement, old: Item | None, limitation: st
     )
     if result.failed and figure.doubt:
         return replace(finding, verdict=figure.doubt[0], cause=figure.doubt[1])
+    if result.certified:
+        return replace(finding, certified=True)
     if verdict == "unchecked":
         return replace(finding, verdict="unreadable", reason="", cause=reason)
     if (
