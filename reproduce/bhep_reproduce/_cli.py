@@ -4,7 +4,6 @@ import argparse
 import hashlib
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -84,7 +83,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     size = parser.add_mutually_exclusive_group().add_argument
     size("--quick", action="store_true", help=f"only {QUICK_REPLICATIONS:,} replications")
-    size("--replications", type=int, metavar="B", help="default: 50,000, or 20,000 for n over 200")
+    size(
+        "--replications",
+        type=int,
+        metavar="B",
+        help="default: 50,000, or 20,000 for n over 200; 10,000 for the tests hjg and hv",
+    )
     add("--seed", type=int, default=DEFAULT_SEED, metavar="S", help="default: %(default)s")
     add("--n", **_list_of(int), help="other sample sizes")
     add("--d", **_list_of(int), help="other dimensions")
@@ -180,7 +184,7 @@ def _design(arguments: argparse.Namespace, test: Statistic, simulated: bool) -> 
         sizes=tuple(sorted(sizes)),
         dimensions=tuple(sorted(dimensions)),
         parameters=tuple(sorted(_parameters(arguments, test))) or standard.parameters,
-        replications=replications,
+        replications=replications or standard.replications,
         seed=whole_number("--seed", arguments.seed, minimum=0, maximum=2**128 - 1),
         test=test,
     )
@@ -221,7 +225,7 @@ def _default_out(design: Design, quick: bool) -> str:
         p for p in (here, *here.parents) if (p / "reproduce/bhep_reproduce/_cli.py").is_file()
     )
     folder = Path(os.path.relpath(next(checkouts, here) / "paper_tables"))
-    if quick and replace(design, replications=None).is_standard:
+    if quick and design.has_standard_grids and design.seed == DEFAULT_SEED:
         folder /= "quick"
     elif not design.is_standard:
         # The folder keeps the name that earlier releases gave it, since it holds the checkpoints.

@@ -1,6 +1,6 @@
 """The design of the studies: the paper's grids by default, or a user's."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import TypeAlias
 
@@ -40,9 +40,12 @@ QUICK_REPLICATIONS = 1000
 _REPRESENTATIVE_CASES = ((1, 1.0), (2, 0.5), (2, 1.0), (3, 1.0), (5, 1.0), (10, 3.0))
 _PILOT_CASE = (2, 1.0)
 
-# The other statistics' grids of a. Those of the moment generating function need a > 2 for a limit.
+# The other statistics' grid of a.
 _A_VALUES = (0.25, 0.5, 1.0, 2.0, 5.0)
-_A_VALUES_BY_NAME = dict.fromkeys(("hjg", "hv"), (2.5, 3.0, 5.0, 10.0, 20.0))
+# Those of the moment generating function have a limit only for a > 2. On the grid they are so far
+# from it that fewer replications show the gap.
+_MOMENT_TESTS = ("hjg", "hv")
+_MOMENT_A_VALUES, _MOMENT_REPLICATIONS = (2.5, 3.0, 5.0, 10.0, 20.0), 10_000
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,8 @@ class Design:
     @property
     def has_standard_grids(self) -> bool:
         """Whether only the seed and the replications can differ from the standard design."""
-        return replace(self, replications=None, seed=DEFAULT_SEED).is_standard
+        standard = standard_design(self.test)
+        return (self.sizes, self.grid) == (standard.sizes, standard.grid)
 
     @property
     def is_standard(self) -> bool:
@@ -128,4 +132,6 @@ def standard_design(test: Statistic) -> Design:
     """The paper's design, for another statistic with a grid of a in place of beta."""
     if test is BHEP:
         return PAPER
-    return replace(PAPER, parameters=_A_VALUES_BY_NAME.get(test.name, _A_VALUES), test=test)
+    if test.name in _MOMENT_TESTS:
+        return Design(parameters=_MOMENT_A_VALUES, replications=_MOMENT_REPLICATIONS, test=test)
+    return Design(parameters=_A_VALUES, test=test)
