@@ -26,6 +26,8 @@ BENCHMARKS = {
     "large": ("statistic", "large"),
     "combined": ("combined", "figures"),
     "spectral": ("spectral", "figures"),
+    "certified": ("certified", "tails"),
+    "proof": ("certified", "proof"),
     "finite": ("usage", "finite"),
     "command": ("usage", "command"),
     "files": ("files", "figures"),

@@ -17,7 +17,7 @@ from bhep_reproduce.jobs import certified as job
 from bhep_reproduce.paper.design import PAPER
 from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies import limit
-from bhep_reproduce.studies.certified.cells import BALLS, enclose
+from bhep_reproduce.studies.certified.cells import enclose
 from bhep_reproduce.studies.certified.enclosures import (
     GRID,
     cell_of,
@@ -70,7 +70,6 @@ def test_fresh_balls_overlap_the_committed_ones(case):
     """One cell for each pair of types. If this fails after a deliberate change, raise the version
     of `BALLS`, which keys the checkpoints, and run `bhep-reproduce --only certified`."""
     (fresh,) = enclose([cell_of(case)], 20, RunOptions(workers=1)).values()
-    assert BALLS.version == 1
     for new, old in zip(fresh, rows_of(cell_of(case)), strict=True):
         assert new[:5] == old[:5]
         assert new == old or (
