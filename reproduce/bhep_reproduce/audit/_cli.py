@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bhep import __version__
-from bhep_reproduce.audit.ebner_henze.paper import ebner_henze
+from bhep_derivations.symbolic import TESTS
+from bhep_reproduce.audit.ebner_henze.paper import about_another_statistic, ebner_henze
 from bhep_reproduce.audit.engine.auditing import audit, audit_formula
 from bhep_reproduce.audit.engine.reading import (
     published_reading,
@@ -46,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="LATEX",
         help="decide this formula alone, in the notation of the published paper or of PAPER.tex",
     )
+    add("--test", choices=TESTS, default="bhep", help="the statistic whose cumulants are meant")
     add("--only", action="append", choices=PARTS[:3], help="check this part only; may be repeated")
     add("--json", action="store_true", help="print all findings as JSON")
     add("--html", type=Path, metavar="FILE", help="also write a web page")
@@ -61,10 +63,13 @@ def _run(arguments: Sequence[str] | None) -> int:
     options = _parser().parse_intermixed_args(arguments)
     if options.formula is not None and options.only:
         raise UnusableSource("--formula and --only do not go together")
+    if options.test != "bhep" and options.formula is None:
+        raise UnusableSource("--test goes with --formula, since the paper is about BHEP")
     _check_target(options.html, options.files)
     paper = ebner_henze()
     sources = sources_in(options.files, paper)
     if options.formula is not None:
+        paper = paper if options.test == "bhep" else about_another_statistic(options.test)
         result, show = audit_formula(read_formula(options.formula, paper, sources)), verdicts
     else:
         reading = (

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from bhep_reproduce.audit.latex.document import Kind
 from bhep_reproduce.audit.latex.stream import Place
-from bhep_reproduce.compare.verdict import FAILING, Verdict
+from bhep_reproduce.compare.verdict import FAILING, PASSING, Verdict
 
 Part: TypeAlias = Literal["formulas", "tables", "claims", "references"]
 Extent: TypeAlias = Literal["whole", "in part", "not checked"]
@@ -39,6 +39,8 @@ class Finding:
     mathematics: Mathematics | None = None
     cause: str = ""
     certified: bool = False  # whether ball arithmetic proves that a figure is right, or wrong
+    conditions: tuple[str, ...] = ()  # all that the verdict rests on, as LaTeX
+    is_new: bool = False  # a formula that the published version does not have
 
     @property
     def failed(self) -> bool:
@@ -52,11 +54,16 @@ class Finding:
         return {label: text for label, text in labelled.items() if text}
 
     @property
+    def given(self) -> str:
+        return ", ".join(self.conditions)
+
+    @property
     def how(self) -> str:
-        """The reason, the evidence and the cause in one line."""
+        """The reason, the conditions, the evidence and the cause in one line."""
         leads = {"term": "term at fault: ", "difference": "printed - derived = ", "values": ""}
         evidence = (leads[label] + text for label, text in self.evidence.items())
-        return "; ".join(filter(None, [self.reason, *evidence, self.cause]))
+        given = self.given and f"given {self.given}"
+        return "; ".join(filter(None, [self.reason, given, *evidence, self.cause]))
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,10 @@ class Audit:
     @property
     def failures(self) -> list[Finding]:
         return self.with_verdicts(*FAILING)
+
+    @property
+    def new_and_true(self) -> list[Finding]:
+        return [finding for finding in self.with_verdicts(*PASSING) if finding.is_new]
 
     def passes(self, strict: bool = False) -> bool:
         return not self.failures and not (strict and self.with_verdicts("changed"))

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from bhep_reproduce.audit.algebra.ranges import Range
 from bhep_reproduce.audit.algebra.scope import Notation, Scope
 from bhep_reproduce.audit.engine.auditing import audit
 from bhep_reproduce.audit.engine.baseline import Baseline, baseline_of
@@ -37,7 +38,11 @@ NOTATION = Notation(
     dimension="n",
 )
 SCOPE = Scope(NOTATION, {"V": r"\frac{1}{4n}"})
-THEORY = Theory(SCOPE, {"variance": Expectation("variance", "V", "(4n)^{-1}", SCOPE, "by hand")})
+THEORY = Theory(
+    SCOPE,
+    lambda: {"variance": Expectation("variance", "V", "(4n)^{-1}", SCOPE, "by hand")},
+    {"n": Range("n", 1, None, (True, False), whole=True)},
+)
 
 
 def variance(place, n, text):

@@ -100,6 +100,13 @@ def test_one_formula(latex, status):
     assert main(["--formula", latex]) == status
 
 
+def test_another_statistic_goes_with_a_formula():
+    formula = ["--formula", r"\lim_{a\to\infty}\kappa_1(d,a) = 0"]
+    assert main([*formula, "--test", "ksd"]) == 0
+    assert main(formula) == 1
+    assert main(["--test", "ksd"]) == 2
+
+
 def test_a_formula_may_use_the_notation_of_a_revision(tmp_path):
     path = tmp_path / "paper.tex"
     path.write_text(r"\def\k{\kappa} Put $a_\beta = 1 + 2\beta^2$ and $h = b/a_\beta$.")
@@ -119,7 +126,7 @@ def test_the_summary_leads_with_what_needs_attention(faulty, capsys):
 def test_json(faulty, capsys):
     assert main([str(faulty), "--json", "--only", "tables"]) == 1
     findings = json.loads(capsys.readouterr().out)["findings"]
-    keys = ("id", "line", "verdict", "printed", "computed", "how", "certified")
+    keys = ("id", "line", "verdict", "printed", "computed", "how", "certified", "new", "conditions")
     assert {tuple(f) for f in findings} == {keys}
     assert [f["line"] for f in findings if f["verdict"] == "unreadable"] == [line_of("1.24129")]
     assert len(findings) == 262

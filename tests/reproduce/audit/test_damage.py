@@ -51,7 +51,7 @@ def test_a_damaged_paper(changes):
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), edits)
 def test_a_damaged_formula(choice, changes):
-    checked = [(p, PAPER.theory().expectations[id]) for p, id in PAPER.baseline.ids.items() if id]
+    checked = [(p, PAPER.theory().expectations()[id]) for p, id in PAPER.baseline.ids.items() if id]
     printed, expectation = checked[choice % len(checked)]
     with suppress(UnusableSource):
         for statement in statements_of(damaged(printed.text, changes)):

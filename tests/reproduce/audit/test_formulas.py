@@ -193,7 +193,7 @@ def test_another_form_of_a_definition_agrees(old, new):
 
 
 def test_our_own_form_of_each_definition_gives_the_library_s_values():
-    computed = [each for each in PAPER.theory().expectations.values() if each.examples]
+    computed = [each for each in PAPER.theory().expectations().values() if each.examples]
     assert len(computed) == 13
     for each in computed:
         (statement,) = statements_of(each.shown)

@@ -141,7 +141,7 @@ def test_statements_are_cut_at_left_sides_and_joined_over_rows():
 
 def value(id, **values):
     """That of a derived formula, as the audit reads it."""
-    expectation = theory().expectations[id]
+    expectation = theory().expectations()[id]
     tree = interpret_latex(expectation.derived, expectation.scope)
     names = {name: symbol(name if len(name) == 1 else "\\" + name) for name in values}
     tree = tree.replaced({names[name]: number(Fraction(v)) for name, v in values.items()})

@@ -1,9 +1,8 @@
 """Two formulas are equal if the algebra says so, and differ if a point shows it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import lru_cache
 from itertools import product
 
@@ -75,18 +74,6 @@ def is_larger(first: Node, second: Node, notation: Notation) -> bool:
         return False
 
 
-def where_smaller(first: Node, second: Node, notation: Notation) -> Witness | None:
-    """A point at which the first is below the second."""
-    witnesses = filter(None, _witnesses(first, second, notation, _DIGITS[:1]))
-    return next((w for w in witnesses if _real(w.printed) < _real(w.derived)), None)
-
-
-def _real(value: str) -> Decimal:
-    if "j" in value:
-        raise Unreadable("it orders complex numbers")
-    return Decimal(value)
-
-
 def factored_difference(printed: Node, derived: Node, notation: Notation) -> str | None:
     """printed - derived as LaTeX, unless it is too long to be of use."""
     try:
@@ -106,11 +93,9 @@ def _difference(printed: Node, derived: Node, notation: Notation) -> tuple[Algeb
     raise OverBudget
 
 
-def _witnesses(
-    printed: Node, derived: Node, notation: Notation, precisions: Sequence[int] = _DIGITS
-) -> Iterator[Witness | None]:
+def _witnesses(printed: Node, derived: Node, notation: Notation) -> Iterator[Witness | None]:
     """A gap counts if doubling the precision leaves it as it was. Rounding error would shrink."""
-    for digits, number in product(precisions, range(POINTS)):
+    for digits, number in product(_DIGITS, range(POINTS)):
         coarse, fine = (Point(number, k * digits, notation) for k in (1, 2))
         mp, witness = fine.mp, None
         with suppress(ZeroDivisionError):  # which may be this point's alone

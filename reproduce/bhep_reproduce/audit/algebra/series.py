@@ -62,6 +62,8 @@ def counterexample(
         near, nearer = (abs(point.value(ratio.replaced(limit.near(x)))) for x in places)
         if nearer > max(near * (rise if bounded else 0.9), 1e-100):
             return point
+        if not point.used:  # so the other points are the same
+            break
     return None
 
 
@@ -108,7 +110,8 @@ def _answer(
     algebra, dimension = Algebra(_RING_SIZE, notation, _MAX_STEPS), symbol(notation.dimension)
     with suppress(OverBudget, OutOfGenerators):
         if limit == (notation.dimension, False):
-            return by_growth(Growth(algebra, dimension))
+            rates = Algebra(4 * _RING_SIZE, notation, _MAX_STEPS)  # each root takes a generator
+            return by_growth(Growth(rates, dimension))
         for length in range(cancelling + 2, _MAX_LENGTH, _LENGTH_STEP):
             with suppress(_TooShort):
                 return by_series(_Expander(algebra, limit, dimension, length))

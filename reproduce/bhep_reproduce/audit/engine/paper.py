@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bhep_reproduce.audit.algebra.scope import Scope
 from bhep_reproduce.audit.algebra.tree import Node
@@ -14,6 +14,12 @@ from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.compare.verdict import Judgement
 from bhep_reproduce.paper.item import Item
+
+if TYPE_CHECKING:  # These load SymPy, which an audit of figures does without.
+    from bhep_reproduce.audit.algebra.ranges import Range
+    from bhep_reproduce.audit.algebra.series import Limit
+
+BOUNDED = "bounded"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +51,18 @@ class Theory:
 
     `in_quantities` rewrites a formula in a few basic quantities, between which relations are cheap
     to prove, and `in_closed_form` writes those out. `numerical` gives the functions that have no
-    closed form, for one audit. `cancelling` says how many powers cancel in an expansion at 0.
+    closed form, for one audit. `expanded` puts in the first terms of any series that the theory
+    knows for a limit. Its remainder has a factor whose name starts with `BOUNDED`.
     """
 
     scope: Scope
-    expectations: Mapping[str, Expectation]
+    expectations: Callable[[], Mapping[str, Expectation]]
+    ranges: Mapping[str, "Range"]  # of the variables that a condition may narrow
+    orders: Mapping[str, Sequence[int]] = field(default_factory=dict)  # tried for a symbolic order
     in_quantities: Callable[[Node], Node] = lambda tree: tree
     in_closed_form: Callable[[Node], Node] = lambda tree: tree
     numerical: Callable[[], Mapping[Any, Any]] = dict
-    cancelling: Callable[[Node], int] = lambda _: 0
+    expanded: Callable[[Node, "Limit"], Node] = lambda tree, _: tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +119,8 @@ class Paper:
     reserved: frozenset[str] = frozenset()  # symbols that a revision cannot define anew
     fixed: frozenset[str] = frozenset()  # symbols that a revision cannot rename
     overloaded: frozenset[str] = frozenset()  # letters that one section may rename alone
+    cases: Mapping[str, str] = field(default_factory=dict)  # the condition in "in the ... case"
+    digressions: str = "(?!)"  # a pattern for words after which its symbols may mean other things
     tables: Sequence[Table] = ()
     claims: Mapping[Item, Anchor] = field(default_factory=dict)  # in the order of the text
     vocabulary: Vocabulary = field(default_factory=Vocabulary)

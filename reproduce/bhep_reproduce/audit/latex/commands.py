@@ -15,9 +15,11 @@ def _synonyms(table: dict[str, str]) -> dict[str, str]:
 BREAK = "\x01"  # a new row, a column or a wide space: a new statement may start here
 LOOSE_DIGIT = "\x02"
 UNBALANCED = "\x03"
+COMMA = "\x04"
 TROUBLES = {
     LOOSE_DIGIT: "only the first of two digits is in the script or fraction; braces are missing",
     UNBALANCED: "the braces or delimiters do not match",
+    COMMA: "a comma or a space in a number may be a decimal sign",
 }
 
 SYNONYMS = _synonyms(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from bhep_reproduce.audit import limits
 from bhep_reproduce.audit.latex import commands
-from bhep_reproduce.audit.latex.commands import BREAK, LOOSE_DIGIT, UNBALANCED
+from bhep_reproduce.audit.latex.commands import BREAK, COMMA, LOOSE_DIGIT, UNBALANCED
 from bhep_reproduce.audit.limits import LimitExceeded
 
 Tokens = tuple[str, ...]
@@ -18,7 +18,8 @@ Renaming = tuple[tuple[Tokens, Tokens], ...]  # pairs of `renaming_keys`: printe
 
 _PIECE = re.compile(r"\s*(\\(?:begin|end)\s*\{[A-Za-z]+\*?\}|\\[A-Za-z]+|\\.|\S)", re.S)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")
-_MORE_DIGITS = re.compile(r"(?:\s*[0-9]|(?:\\,|\{,\})(?=[0-9]{3}(?![0-9])))*")
+_MORE_DIGITS = re.compile(r"(?:\s*[0-9]|(?:\\,|\{,\})(?=[0-9]))*")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:(?:\\,|\{,\})[0-9]{3})+")
 _DECIMALS = re.compile(r"\s*\.(?:\s*[0-9]|\\,(?=[0-9]))+")
 _LENGTH = r"\s*[-+]?\s*(?:[0-9.]+\s*(?:pt|mm|cm|em|ex|in|mu|bp)|[0-9.]*\\(?:jot|[a-z]+skip[a-z]*))"
 _ROW_OPTION = re.compile(rf"\*?(?:\s*\[{_LENGTH}\s*\])?")
@@ -239,7 +240,7 @@ class _Reader:
             self.piece()
             return [token._replace(text=r"\|")]
         if text in "0123456789" or (text == "." and _DIGIT.match(self.latex, token.offset)):
-            return [_styled(self.number(token), font)]
+            return [_styled(each, font) for each in self.number(token)]
         if font and text.isalpha():
             text += self.take(re.compile("[A-Za-z]*"))
         return [_styled(token._replace(text=text), font)]
@@ -258,10 +259,13 @@ class _Reader:
             return [command, *_braced(label, command), *_braced(sign, command)]
         return sign
 
-    def number(self, first: MathToken) -> MathToken:
+    def number(self, first: MathToken) -> list[MathToken]:
         self.position = first.offset
-        digits = self.take(_MORE_DIGITS) + self.take(_DECIMALS)
-        return first._replace(text=re.sub(r"[^0-9.]", "", digits))
+        whole = self.take(_MORE_DIGITS)
+        number = first._replace(text=re.sub(r"[^0-9.]", "", whole + self.take(_DECIMALS)))
+        if "," not in whole or _THOUSANDS.fullmatch(whole):
+            return [number]
+        return [first._replace(text=text) for text in (whole, COMMA)]
 
     def argument(self, another_follows: bool = False, font: str = "") -> list[MathToken]:
         token = self.piece()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from bhep_reproduce.audit.latex.commands import BREAK, LOOSE_DIGIT, UNBALANCED
+from bhep_reproduce.audit.latex.commands import BREAK, COMMA, LOOSE_DIGIT, UNBALANCED
 from bhep_reproduce.audit.latex.math_tokens import is_number
 
 _SIGNS = {
@@ -18,6 +18,7 @@ _SIGNS = {
     r"\to": "->",
     BREAK: "",
     LOOSE_DIGIT: "?",
+    COMMA: "?",
     UNBALANCED: "",
 }
 _STYLED = re.compile(r"\\(?:math[a-z]+|text)\{(.*)\}")

@@ -13,6 +13,7 @@ from bhep_reproduce.audit.latex.math_tokens import (
     Renaming,
     Tokens,
     closing,
+    is_number,
     spaced,
     tokenize,
 )
@@ -135,7 +136,10 @@ def _clauses(row: list[MathToken]) -> Iterator[list[MathToken]]:
     for index in _outer(texts):
         depth += (texts[index] in commands.OPENERS) - (texts[index] in commands.CLOSERS)
         if depth <= 0 and texts[index] in _PUNCTUATION:
-            mark = index
+            # In 0,5 < x the comma may be a decimal sign.
+            digits = [t for t in tokens[max(index - 1, 0) : index + 2] if is_number(t.text)]
+            is_tight = len(digits) == 2 and digits[1].offset == tokens[index].offset + 1
+            mark = None if is_tight else index
         elif texts[index] in commands.RELATIONS and mark is not None:
             if texts[mark + 1] not in (*commands.RELATIONS, "+", "-"):
                 yield from _trimmed(tokens[start:mark])

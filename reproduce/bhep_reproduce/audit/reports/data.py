@@ -21,6 +21,8 @@ def as_json(audit: Audit) -> str:
             "computed": finding.computed,
             "how": finding.how,
             "certified": finding.certified,
+            "new": finding.is_new,
+            "conditions": finding.conditions,
         }
         for finding in audit.findings
     ]

@@ -40,13 +40,14 @@ def _sections(audit: Audit) -> Iterator[tuple[str, int, Iterable[str]]]:
     ):
         groups = overview.by_cause(findings)
         yield name, len(findings), (_card(g[0]) if len(g) == 1 else _group(g) for g in groups)
+    yield "New formulas that hold", len(audit.new_and_true), map(_card, audit.new_and_true)
     yield "Remarks on the paper", len(audit.remarks), map(_remark, audit.remarks)
     unchecked, in_part = audit.with_extent("not checked"), audit.with_extent("in part")
     yield "Not checked", len(unchecked), _pieces(unchecked)
     yield "Checked in part", len(in_part), _pieces(in_part)
     passed: dict[str, list[Finding]] = defaultdict(list)
     for finding in audit.findings:
-        if finding.verdict in PASSING:
+        if finding.verdict in PASSING and not finding.is_new:
             passed[finding.part].append(finding)
     yield "Formulas that hold", len(passed["formulas"]), map(_card, passed["formulas"])
     yield "Table cells that agree", len(passed["tables"]), _folded(passed["tables"])
@@ -100,6 +101,7 @@ def _card(finding: Finding, with_cause: bool = True) -> str:
         f"<dt>{labels[key]}</dt><dd>{(escaped if key == 'values' else mathml_of_latex)(text)}</dd>"
         for key, text in finding.evidence.items()
     )
+    evidence += finding.given and f"<dt>given</dt><dd>{escaped(finding.given)}</dd>"
     how = escaped("; ".join(filter(None, [finding.reason, finding.cause if with_cause else ""])))
     evidence = evidence and f"<dl>{evidence}</dl>"
     body = f'<div class="pair">{pair}</div>{evidence}<p class="how">{how}</p>'
@@ -112,7 +114,7 @@ def _name(finding: Finding) -> str:
 
 def _group(findings: Sequence[Finding]) -> str:
     body = f"<p>{escaped(findings[0].cause)}</p>"
-    if any(finding.evidence for finding in findings):
+    if any(finding.evidence or finding.conditions for finding in findings):
         body += "".join(_card(finding, with_cause=False) for finding in findings)
     else:
         rows = ([escaped(f.place), _name(f), *_sides(f).values()] for f in findings)

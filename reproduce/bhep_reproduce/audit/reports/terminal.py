@@ -18,6 +18,7 @@ def summary(audit: Audit) -> str:
     lines = [f"{audit.source}: {overview.headline(audit)}"]
     for group in overview.by_cause(audit.with_verdicts(*overview.ATTENTION, "explained", "note")):
         lines += _entry(group[0]) if len(group) == 1 else _group(group)
+    lines += (line for finding in audit.new_and_true for line in _entry(finding))
     for remark in audit.remarks:
         lines += ["", f"remark  {remark.place}  {remark.id}"]
         lines += [*_field("remark", remark.text), *_field("shown by", remark.computation)]
@@ -44,7 +45,8 @@ def _verdict(finding: Finding) -> str:
 def _entry(finding: Finding, is_placed: bool = True) -> Iterator[str]:
     verdict = _verdict(finding) + overview.mark(finding)
     yield from ("", f"{verdict}  {finding.place}  {finding.id}" if is_placed else verdict)
-    fields = {"printed": finding.printed, "computed": finding.computed, "how": finding.reason}
+    fields = {"printed": finding.printed, "given": finding.given}
+    fields |= {"computed": finding.computed, "how": finding.reason}
     for label, text in (fields | finding.evidence | {"cause": finding.cause}).items():
         yield from _field(label, _cut(text, _MAX_LENGTH))
 
@@ -58,7 +60,7 @@ def _group(findings: Sequence[Finding]) -> Iterator[str]:
         missing = [f"{name} ({count})" if count > 1 else name for name, count in counts.items()]
     yield from _field("missing", ", ".join(missing))
     for finding in (finding for finding in findings if finding.printed):
-        sides = {"printed": finding.printed, "computed": finding.computed}
+        sides = {"printed": finding.printed, "given": finding.given, "computed": finding.computed}
         shown = ", ".join(f"{label} {_cut(text, 60)}" for label, text in sides.items() if text)
         yield f"  {finding.place}  {finding.id}: {shown}{overview.mark(finding)}"
         if finding.verdict == "changed" and finding.reason.startswith("the published version has"):

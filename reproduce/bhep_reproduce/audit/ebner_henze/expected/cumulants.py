@@ -12,11 +12,10 @@ from math import comb
 from sympy import Add, Expr, Symbol, expand, product, symbols
 
 from bhep_derivations.symbolic import MAX_ORDER
-from bhep_derivations.symbolic.cumulants import derive_cumulant
-from bhep_derivations.symbolic.symbols import b, d
 from bhep_reproduce.audit.algebra.identity import compare
 from bhep_reproduce.audit.algebra.interpreter import interpret_latex
 from bhep_reproduce.audit.algebra.printing import latex, tree_of
+from bhep_reproduce.audit.algebra.series import Limit
 from bhep_reproduce.audit.algebra.tree import (
     ONE,
     Node,
@@ -29,10 +28,19 @@ from bhep_reproduce.audit.algebra.tree import (
     symbol,
 )
 from bhep_reproduce.audit.algebra.vectors import coefficients, factors_of
+from bhep_reproduce.audit.cumulants import (
+    BETA,
+    A,
+    D,
+    cumulant_at,
+    cumulant_tree,
+    large_d_tree,
+    small_beta_tree,
+)
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, NOTATION
+from bhep_reproduce.audit.engine.paper import BOUNDED
 from bhep_reproduce.audit.limits import Unreadable
 
-D, BETA = symbol("d"), symbol(r"\beta")
 _J, _INFINITY = symbol("j'"), symbol(r"\infty")
 
 
@@ -111,6 +119,7 @@ RULES: dict[str, Callable[..., Node]] = {
     r"\mu_": _central_moment,
     r"\lambda_": lambda j: Node("indexed", r"\lambda", (j, D, BETA)),
     "T_": _variable,
+    r"\varphi_\beta": lambda *args: call(r"\varphi_\beta", *args, D, BETA),
     r"\mathbb{E}": _expectation,
     r"\mathrm{tr}": _trace,
 }
@@ -147,17 +156,19 @@ def _from_integral(node: Node) -> Node:
     for factor in factors_of(integrand):
         base, times = factor.args if factor.op == "pow" else (factor, ONE)
         factors[base] += _whole(times) or -1
-    factors.subtract(call(r"\varphi_\beta", variable) for variable in variables)
+    parameters = next((f.args[1:] for f in factors if f.value == r"\varphi_\beta"), (D, BETA))
+    factors.subtract(call(r"\varphi_\beta", variable, *parameters) for variable in variables)
     edges = [factor.args for factor in factors.elements() if factor.value == "K"]
     visited, order = list(variables[:1]), len(variables)
     while edge := next((each for each in edges if visited[-1] in each and len(each) == 2), None):
         edges.remove(edge)
         visited.append(edge[edge[0] == visited[-1]])
     is_cycle = Counter(visited[1:]) == Counter(set(variables)) and visited[0] == visited[-1]
-    space = power(symbol(r"\mathbb{R}"), mul(number(order), D))
+    space = power(symbol(r"\mathbb{R}"), mul(number(order), parameters[0]))
     if not is_cycle or sum(map(abs, factors.values())) != order:
         return node
-    return node if compare(domain, space, NOTATION).witness else _trace_in_cumulants(order, D, BETA)
+    is_space = compare(domain, space, NOTATION).witness is None
+    return _trace_in_cumulants(order, *parameters) if is_space else node
 
 
 @lru_cache(maxsize=1024)
@@ -178,25 +189,38 @@ def in_cumulants(tree: Node) -> Node:
     return tree.replaced(changes) if changes else tree
 
 
-@cache
-def _closed_form(order: int) -> Node:
-    cumulant = derive_cumulant(order)
-    terms = (term.weight * cumulant.scale * term.D ** (-d / 2) * term.P for term in cumulant.terms)
-    return add(*(tree_of(term, {d: D, b: power(BETA, 2)}) for term in terms))
-
-
-@lru_cache(maxsize=1024)
-def in_closed_form(tree: Node) -> Node:
-    tree = in_cumulants(tree)
-    changes = {
-        node: _closed_form(order).replaced({D: node.args[1], BETA: node.args[2]})
-        for node in tree.walk()
-        if node.value == r"\kappa" and len(node.args) == 3 and (order := _whole(node.args[0]))
-    }
+def _each_cumulant(tree: Node, form: Callable[[int, Node], Node | None]) -> Node:
+    """`form` takes the order and the node of a cumulant, and may give what stands for it."""
+    changes = {}
+    for node in tree.walk():
+        order = exact(node.args[0]) if node.value == r"\kappa" and len(node.args) == 3 else None
+        if order is not None and order % 1 == 0 and (new := form(int(order), node)):
+            changes[node] = new.replaced({D: node.args[1], BETA: node.args[2], A: node.args[2]})
     return tree.replaced(changes) if changes else tree
 
 
-def cancelling_powers(tree: Node) -> int:
-    """As beta tends to 0, kappa_r is of the order beta^(6r), though its terms are of order 1."""
-    cumulants = (node for node in in_cumulants(tree).walk() if node.value == r"\kappa")
-    return 6 * max((_whole(node.args[0]) or 0 for node in cumulants), default=0)
+@lru_cache(maxsize=1024)
+def in_closed_form(tree: Node, test: str = "bhep") -> Node:
+    def form(order: int, node: Node) -> Node:
+        d, beta = map(exact, node.args[1:])
+        is_short = len(f"{d}{beta}") < 12  # or the exact values would have thousands of digits
+        if test == "bhep" and 1 <= order <= MAX_ORDER and d and beta and is_short:
+            return cumulant_at(order, d, beta)
+        return cumulant_tree(order, test)
+
+    return _each_cumulant(in_cumulants(tree), form)
+
+
+def expanded(tree: Node, limit: Limit) -> Node:
+    """As beta tends to 0 the terms of a closed form cancel, and as d grows one of them leads."""
+    known = {Limit(BETA.value, True): small_beta_tree, Limit(D.value, False): large_d_tree}
+
+    def series(order: int, node: Node) -> Node | None:
+        variable, (d, beta) = symbol(limit.variable), node.args[1:]
+        moving, other = (d, beta) if variable == D else (beta, d)
+        if moving != variable or variable in other.walk() or not 1 <= order <= MAX_ORDER:
+            return None
+        terms, rest = known[limit](order)
+        return add(terms, mul(symbol(BOUNDED + node.digest.hex()), rest))
+
+    return _each_cumulant(tree, series) if limit in known else tree

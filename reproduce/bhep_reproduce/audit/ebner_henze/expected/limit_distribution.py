@@ -7,11 +7,10 @@ from sympy import Expr, Mul, Symbol, expand, factor
 
 from bhep_derivations.symbolic import statistic
 from bhep_derivations.symbolic.cumulants import Term, abbreviations, derive_cumulant, rising_factors
-from bhep_derivations.symbolic.kernel import derive_kernel
-from bhep_derivations.symbolic.symbols import b, beta, d, s, t, w
+from bhep_derivations.symbolic.symbols import b, beta, d
 from bhep_reproduce.audit.algebra.printing import latex, signed_sum
 from bhep_reproduce.audit.ebner_henze.expected.cumulants import chi_square_factor, moment
-from bhep_reproduce.audit.ebner_henze.expected.limit_scope import limit_scope
+from bhep_reproduce.audit.ebner_henze.expected.limit_scope import WEIGHT, kernel, limit_scope
 from bhep_reproduce.audit.engine.paper import Expectation
 from bhep_reproduce.audit.latex.commands import IN_DISTRIBUTION
 
@@ -60,18 +59,15 @@ def _statistic() -> str:
 
 def _statistic_and_kernel() -> Iterator[Expectation]:
     scope = limit_scope()
-    weight = r"(2\pi\beta^2)^{-d/2}\exp(-\frac{\|t\|^2}{2\beta^2})"
     waves = r"\frac1n\sum_{j=1}^n\exp(i t^\top Y_j)"
     distance = r"n\int_{\mathbb R^d}|\psi_n(t)-\exp(-\|t\|^2/2)|^2\varphi_\beta(t)\mathrm dt"
-    names = {s**2: Symbol(r"\|s\|^2"), t**2: Symbol(r"\|t\|^2"), w: Symbol(r"s^\top t")}
-    kernel = latex(derive_kernel().expr.xreplace(names))
-    yield Expectation("statistic/weight", r"\varphi_\beta(t)", weight, scope)
+    yield Expectation("statistic/weight", r"\varphi_\beta(t)", WEIGHT, scope)
     yield Expectation("statistic/characteristic_function", r"\psi_n(t)", waves, scope)
     yield Expectation("statistic/integral", r"T_{n,\beta}", distance, scope)
     source = "by integrating the statistic's definition"
     yield Expectation("statistic/closed_form", r"T_{n,\beta}", _statistic(), scope, source)
     source = "as the covariance of the influence functions"
-    yield Expectation("cumulants/kernel", "K(s,t)", kernel, scope, source)
+    yield Expectation("cumulants/kernel", "K(s,t)", kernel(), scope, source)
 
 
 def _traces() -> Iterator[Expectation]:

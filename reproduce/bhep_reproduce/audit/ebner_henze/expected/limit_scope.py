@@ -9,14 +9,18 @@ from sympy import Add, Expr, Mul, Poly, Symbol, factor
 from bhep_derivations.symbolic.cumulants import Term, abbreviations, derive_cumulant, rising_factors
 from bhep_derivations.symbolic.factored import Factored
 from bhep_derivations.symbolic.generating_function import cycle_matrix, determinant, diagonal
-from bhep_derivations.symbolic.symbols import b, g
+from bhep_derivations.symbolic.kernel import derive_kernel
+from bhep_derivations.symbolic.symbols import b, g, s, t, w
 from bhep_reproduce.audit.algebra.interpreter import interpret_latex
 from bhep_reproduce.audit.algebra.printing import latex, signed_sum
 from bhep_reproduce.audit.algebra.scope import Scope
 from bhep_reproduce.audit.algebra.tree import Node, symbol
+from bhep_reproduce.audit.algebra.vectors import arrow
 from bhep_reproduce.audit.ebner_henze.expected import cumulants, operators
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, class_symbol
 from bhep_reproduce.audit.limits import Unreadable
+
+WEIGHT = r"(2\pi\beta^2)^{-d/2}\exp(-\frac{\|t\|^2}{2\beta^2})"
 
 
 @cache
@@ -29,7 +33,7 @@ def limit_scope() -> Scope:
         r"\mu": r"\kappa_1",
         r"\sigma": r"\sqrt{\kappa_2}",
         r"\gamma_1": r"\frac{\kappa_3}{\kappa_2^{3/2}}",
-        r"\beta_2": r"\frac{\mu_4}{\kappa_2^2}",
+        r"\beta_2": r"3+\frac{\kappa_4}{\kappa_2^2}",
         "b": r"\beta^2",
         "g": latex(diagonal()),
         "q": "(q_1,q_2,q_3,q_4)",
@@ -50,6 +54,28 @@ def limit_scope() -> Scope:
         universe=r"\mathcal{I}",
         differentiate=_differentiate,
     )
+
+
+def kernel() -> str:
+    names = {s**2: Symbol(r"\|s\|^2"), t**2: Symbol(r"\|t\|^2"), w: Symbol(r"s^\top t")}
+    return latex(derive_kernel().expr.xreplace(names))
+
+
+def with_functions_written_out(tree: Node) -> Node:
+    """The weight and the kernel at named vectors, so that integrals of them can be worked out."""
+    scope, changes = limit_scope(), {}
+    first, second = (arrow(interpret_latex(name, scope)) for name in "st")
+    for node in tree.walk():
+        vectors = [arg.op == "arrow" for arg in node.args]
+        if node.value == "K" and vectors == [True, True]:
+            formula, names = kernel(), [first, second]
+        elif node.value == r"\varphi_\beta" and vectors == [True, False, False]:
+            formula, names = WEIGHT, [second, symbol("d"), symbol(r"\beta")]
+        else:
+            continue
+        at = dict(zip(names, node.args, strict=True))
+        changes[node] = interpret_latex(formula, scope).replaced(at)
+    return tree.replaced(changes) if changes else tree
 
 
 def class_names(term: Term) -> tuple[str, str]:

@@ -1,15 +1,15 @@
 """The findings on statements that need mathematics: expected formulas, and new or altered ones."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import takewhile
 from operator import eq
 
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.engine.formulas.conditions import Readings, conditions_in, readings
 from bhep_reproduce.audit.engine.formulas.deciding import decide
 from bhep_reproduce.audit.engine.formulas.expected import Decision, against_expected, decimal_in
+from bhep_reproduce.audit.engine.formulas.sentences import Frame, Sentences
 from bhep_reproduce.audit.engine.reading import Reading
 from bhep_reproduce.audit.engine.revision.abbreviations import (
     Abbreviations,
@@ -22,7 +22,7 @@ from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import Tokens
 from bhep_reproduce.audit.latex.statements import side_ranges
 from bhep_reproduce.audit.latex.stream import Place
-from bhep_reproduce.audit.latex.symbols import names_in
+from bhep_reproduce.audit.latex.symbols import is_bare, names_in
 from bhep_reproduce.audit.limits import LimitExceeded
 from bhep_reproduce.compare.verdict import PASSING, Verdict
 
@@ -37,14 +37,15 @@ class Checker:
         self.paper, self.theory = reading.paper, reading.paper.theory()
         revised = (p for p in reading.statements if not reading.is_unchanged(p))
         self.abbreviations = Abbreviations(revised, self.theory.scope, self.paper)
-        self.paragraphs: dict[int, list[Printed]] = defaultdict(list)
-        for printed in reading.statements:
-            self.paragraphs[printed.sentence.paragraph].append(printed)
         self.parts: dict[Printed, str] = {}  # of the statements that are checked in part
         self.definitions: dict[Printed, str] = {}  # on which a decided statement rests, by name
-        self.conditions: set[Printed] = set()  # under which a new statement was read
         self.numerical = self.theory.numerical()
         self.decided = self.steps = 0
+
+    @cached_property
+    def sentences(self) -> Sentences:
+        statements, is_old = self.reading.statements, self.reading.is_unchanged
+        return Sentences(statements, self.paper, self.abbreviations.is_one, lambda p: not is_old(p))
 
     def findings(self, statements: Collection[Printed]) -> dict[Printed, Finding]:
         """A new condition that belongs to a formula gets none."""
@@ -55,20 +56,18 @@ class Checker:
             except LimitExceeded as error:
                 raise LimitExceeded(f"{printed.place()}: {error}") from None
         for printed in found.keys() - self.reading.pairs.keys():
-            if printed in self.conditions or conditions_in(printed.tokens) == ():
+            name = self.definitions.get(printed, "")
+            if printed in self.sentences.attached:
                 del found[printed]
-            elif printed in self.definitions and len(side_ranges(printed.tokens)) == 2:
-                name, reason = self.definitions[printed], "a new abbreviation, taken as defined"
-                maths = Mathematics(printed.tokens)
+            elif (
+                name
+                and len(side_ranges(printed.tokens)) == 2
+                and not (found[printed].failed or self.abbreviations.has_rival(name, printed))
+            ):
+                id, maths = f"notation/{name}", Mathematics(printed.tokens)
+                reason, place = "a new abbreviation, taken as defined", printed.place()
                 found[printed] = Finding(
-                    f"notation/{name}",
-                    "formulas",
-                    printed.place(),
-                    "note",
-                    printed.text,
-                    "",
-                    reason,
-                    maths,
+                    id, "formulas", place, "note", printed.text, "", reason, maths
                 )
         return self.with_provisos(found)
 
@@ -99,6 +98,8 @@ class Checker:
             result.reason,
             result.mathematics,
             cause,
+            conditions=result.conditions,
+            is_new=not (old and self.reading.id_of(printed)),
         )
 
     def charge(self, result: Decision) -> None:
@@ -116,7 +117,7 @@ class Checker:
     def expected(
         self, printed: Printed, old: Printed, id: str, definitions: Definitions
     ) -> Decision:
-        expectation, tokens = self.theory.expectations[id], printed.tokens
+        expectation, tokens = self.theory.expectations()[id], printed.tokens
         scope = with_definitions(expectation.scope, definitions, self.paper)
         ranges = side_ranges(tokens)
         start = ranges[-1][0]
@@ -132,7 +133,7 @@ class Checker:
                 return result
             digits = self.decide(printed, definitions, ranges[-2][0])
             return result if digits.verdict in PASSING else digits
-        if result.verdict == "unreadable" or any(self.readings(printed).likely):
+        if result.verdict == "unreadable" or self.frame(printed).conditions:
             general = self.decide(printed, definitions)
             if general.verdict in PASSING:
                 reason = f"{result.reason}, though it holds as it stands: {general.reason}"
@@ -156,63 +157,64 @@ class Checker:
         """It has the id of an expected formula if it restates that one."""
         tokens, ids = printed.tokens, self.paper.baseline.ids
         fallback = "formula/altered" if printed in self.reading.pairs else "formula/new"
-        if conditions_in(tokens) is not None:
-            return fallback, Decision(
-                "changed", "it sets or limits a parameter", Mathematics(tokens)
-            )
-        self.conditions |= self.readings(printed).used if len(side_ranges(tokens)) > 1 else set()
+        ranges, variables = side_ranges(tokens), self.theory.ranges.keys()
+        is_bound = names_in(tokens) <= variables and any(is_bare(tokens[a:b]) for a, b in ranges)
+        if ranges[1:] and is_bound and names_in(tokens):
+            reason = "it sets or limits a parameter"
+            return fallback, Decision("changed", reason, Mathematics(tokens))
         result = self.decide(printed, definitions)
         sides = set(heads(tokens, self.paper))
         namesakes = {
             id: p for p, id in ids.items() if id and sides & set(heads(p.tokens, self.paper)[:1])
         }
-        if result.verdict != "changed" or not namesakes:
-            return next(iter(namesakes)) if len(namesakes) == 1 else fallback, result
+        frame, only = self.frame(printed), next(iter(namesakes)) if len(namesakes) == 1 else ""
+        if result.verdict != "changed" or frame.denial:
+            return only or fallback, result
         restated = {
             id: self.expected(printed, old, id, definitions) for id, old in namesakes.items()
         }
         for id, each in restated.items():
-            if each.verdict in PASSING:
+            # Outside the theory's own scope, rival formulas for a thing hold in different cases.
+            if each.verdict in PASSING and (only or self.is_general(id)):
                 return id, each
         # Only a formula in the same symbols, under no condition, can be meant as the same formula.
         if all(each.verdict == "differs" for each in restated.values()):
-            reading = self.readings(printed)
             for id, old in namesakes.items():
-                if (
-                    names_in(old.tokens) == names_in(tokens)
-                    and not reading.is_hedged
-                    and not any(reading.likely)
-                ):
+                is_plain = not (
+                    frame.conditions or frame.nearby or frame.hedge or result.mathematics.values
+                )
+                if names_in(old.tokens) == names_in(tokens) and is_plain:
                     return id, restated[id]
         return fallback, result
 
-    def readings(self, printed: Printed) -> Readings:
-        return readings(printed, self.paragraphs[printed.sentence.paragraph])
+    def is_general(self, id: str) -> bool:
+        return self.theory.expectations()[id].scope is self.theory.scope
+
+    def frame(self, printed: Printed) -> Frame:
+        return self.sentences.frames.get(printed, Frame())
 
     def decide(self, printed: Printed, definitions: Definitions, start: int = 0) -> Decision:
         """Of the sides from `start` on."""
         scope = with_definitions(self.theory.scope, definitions, self.paper)
         try:
-            result = decide(
-                printed.tokens[start:], scope, self.readings(printed), self.paper, self.numerical
-            )
+            result = decide(printed, start, scope, self.frame(printed), self.theory, self.numerical)
         except LimitExceeded as error:
             if self.reading.is_formula:
                 raise
             return Decision(
                 "changed", str(error), Mathematics(printed.tokens), limits.MAX_ALGEBRA_STEPS
             )
-        marked = result.mathematics.marked
-        marked = marked and (marked[0] + start, marked[1] + start)
-        return replace(
-            result, mathematics=replace(result.mathematics, tokens=printed.tokens, marked=marked)
-        )
+        return result
 
     def with_provisos(self, found: dict[Printed, Finding]) -> dict[Printed, Finding]:
         """Symbols have their derived meaning, so that a wrong definition is one finding. Say so."""
         wrong = set()
         for finding in found.values():
-            expectation = self.theory.expectations.get(finding.id) if finding.failed else None
+            expectation = (
+                self.theory.expectations().get(finding.id)
+                if finding.failed and not finding.is_new
+                else None
+            )
             if expectation and expectation.head in expectation.scope.definitions:
                 wrong.add(expectation.head)
         for printed, finding in found.items() if wrong else ():
@@ -246,7 +248,7 @@ def missing(reading: Reading) -> Iterator[Finding]:
     """
     counterparts = {old: new for new, old in reading.pairs.items()}
     displays = {old.formula: new for old, new in counterparts.items() if old.kind == "display"}
-    after, expectations = Place(1), reading.paper.theory().expectations
+    after, expectations = Place(1), reading.paper.theory().expectations()
     for old, id in reading.paper.baseline.ids.items():
         if old in counterparts:
             after = counterparts[old].place(-1) if id else after

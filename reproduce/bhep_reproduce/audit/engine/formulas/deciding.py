@@ -1,181 +1,180 @@
 """The verdict on any statement about quantities that we can compute, expected or not."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
+from bhep_reproduce.audit.algebra.calculus import obstacle
 from bhep_reproduce.audit.algebra.evaluation import evaluate
-from bhep_reproduce.audit.algebra.grammar import parse
-from bhep_reproduce.audit.algebra.identity import (
-    Witness,
-    described,
-    factored_difference,
-    is_larger,
-    where_smaller,
-)
-from bhep_reproduce.audit.algebra.interpreter import interpret
+from bhep_reproduce.audit.algebra.identity import compare, factored_difference
 from bhep_reproduce.audit.algebra.numeric import Point, precise_value
-from bhep_reproduce.audit.algebra.scope import Scope
-from bhep_reproduce.audit.algebra.series import Limit, counterexample, vanishes
-from bhep_reproduce.audit.algebra.tree import (
-    ONE,
-    Node,
-    add,
-    mul,
-    negative,
-    number,
-    symbol,
-    unknowns,
-)
-from bhep_reproduce.audit.algebra.vectors import coefficients
-from bhep_reproduce.audit.engine.formulas.conditions import (
-    LIMIT,
-    RANGE,
-    Conditions,
-    Readings,
-    limit_in,
-)
+from bhep_reproduce.audit.algebra.ranges import prove_equal, prove_order
+from bhep_reproduce.audit.algebra.scope import Scope, key_of
+from bhep_reproduce.audit.algebra.series import Limit
+from bhep_reproduce.audit.algebra.tree import Node, add, negative, unknowns
+from bhep_reproduce.audit.engine.formulas.asymptotics import CLOSE, has_remainder, in_the_limit
+from bhep_reproduce.audit.engine.formulas.claim import Claim
+from bhep_reproduce.audit.engine.formulas.conditions import conditions_in
 from bhep_reproduce.audit.engine.formulas.expected import (
     FAILURE_STEPS,
     MAX_SIDES,
     Decision,
-    compare_quantities,
     decimal_in,
 )
-from bhep_reproduce.audit.engine.paper import Paper
-from bhep_reproduce.audit.findings import Mathematics
+from bhep_reproduce.audit.engine.formulas.sentences import Frame
+from bhep_reproduce.audit.engine.paper import Theory
+from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import Tokens, closing, compact
 from bhep_reproduce.audit.latex.statements import side_ranges
-from bhep_reproduce.audit.latex.symbols import names_in
 from bhep_reproduce.audit.limits import Unreadable
 from bhep_reproduce.compare.printed_numbers import PrintedNumber
-from bhep_reproduce.compare.verdict import PASSING, Verdict, agrees_if
+from bhep_reproduce.compare.verdict import PASSING
 
-_ORDERS = (2, 3, 4, 1)  # tried for a symbolic r
 _NUMERICAL_ERROR = 1e-10  # of a tail probability, a quantile or an eigenvalue
-_SHOWN = Fraction(1, 1000)  # how near to a limit the values are shown
-_CLOSE = Fraction(1, 10**12), Fraction(1, 10**20)  # and where its digits are taken
-_ROUNDED = re.compile(r"\.\d{2,}(?<!\.25)(?<!\.75)\b")
 _LIMIT_STEPS = 100_000
-_MAX_DIFFERENCE = 200  # characters
+_MAX_DIFFERENCE = 200  # characters that are shown, and nodes of a formula that can give so few
+_WORST_FIRST = ("differs", "changed", "agrees", "proved")
+_SIGNS = {"<": {-1}, r"\le": {-1, 0}, ">": {1}, r"\ge": {0, 1}}  # of the left side less the right
+_ONE_COMMA = re.compile(r"\d{1,3}\{,\}\d{3}(?![\d.]|\{,\})")
+_MONOTONE = re.compile(r"\\(?:down|up|se|ne)arrow")
 
 
 def decide(
-    tokens: Tokens, scope: Scope, readings: Readings, paper: Paper, numerical: Mapping[Any, Any]
+    printed: Printed,
+    start: int,
+    scope: Scope,
+    frame: Frame,
+    theory: Theory,
+    numerical: Mapping[Any, Any],
 ) -> Decision:
-    """The verdict is "changed" if it stays open."""
-    outcomes = []
-    for conditions in dict.fromkeys((*readings.likely, *readings.others)):
-        outcome = _Decider(tokens, scope, conditions, paper, numerical).chain()
-        if outcome.verdict in PASSING and conditions in readings.likely:
-            return outcome
-        outcomes.append(outcome)
-    result = next((each for each in outcomes if each.verdict == "differs"), outcomes[0])
-    result = replace(result, steps=sum(each.steps for each in outcomes))
-    is_sure = not readings.is_hedged and all(each.verdict == "differs" for each in outcomes)
-    if result.verdict == "differs" and not is_sure:
-        reason = f"{result.reason}, but the text may mean it under other conditions"
-        return replace(result, verdict="changed", reason=reason)
-    return result
+    """The verdict on the sides from token `start` on. It is "changed" if it stays open."""
+    listed = {each.name: each.values for each in frame.conditions if each.values}
+
+    def worst(tokens: Tokens) -> Decision:
+        cases = (dict(zip(listed, values, strict=True)) for values in product(*listed.values()))
+        claims = (Claim(tokens, scope, theory, frame, case) for case in cases)
+        return min((_Decider(claim, numerical).chain(start) for claim in claims), key=_severity)
+
+    result = replace(worst(printed.tokens), conditions=tuple(c.text for c in frame.conditions))
+    text, typed = printed.source.text, list(zip(printed.tokens, printed.offsets, strict=True))
+    decimals = tuple(f"{t[:-3]}.{t[-3:]}" if _ONE_COMMA.match(text, k) else t for t, k in typed)
+    if result.verdict == "changed":
+        return result
+    if frame.denial:
+        doubt = f'the words "{frame.denial}" may deny it, or give it another meaning'
+    elif result.failed and decimals != printed.tokens and not worst(decimals).failed:
+        doubt = "its comma may be a decimal sign"
+    elif not result.failed and any(t == r"\to" and _MONOTONE.match(text, k) for t, k in typed):
+        doubt = "we do not decide whether a limit is approached monotonically"
+    else:
+        return result
+    reason = f"it {'fails' if result.failed else 'holds'} as we read it, but {doubt}"
+    return replace(result, verdict="changed", reason=reason)
+
+
+def _severity(decision: Decision) -> int:
+    return _WORST_FIRST.index(decision.verdict)
 
 
 class _Decider:
-    def __init__(
-        self,
-        tokens: Tokens,
-        scope: Scope,
-        conditions: Conditions,
-        paper: Paper,
-        numerical: Mapping[Any, Any],
-    ) -> None:
-        self.tokens, self.scope, self.paper, self.numerical = tokens, scope, paper, numerical
-        self.theory, self.notation = paper.theory(), paper.theory().scope.notation
-        self.given = dict(conditions)
-        self.settings = {k: v for k, v in conditions if k not in (LIMIT, RANGE)}
+    def __init__(self, claim: Claim, numerical: Mapping[Any, Any]) -> None:
+        self.claim, self.numerical, self.notation = claim, numerical, claim.scope.notation
+        self.tending = next((each.limit for each in claim.frame.conditions if each.limit), None)
+        self.steps = 0
 
-    def chain(self) -> Decision:
+    def chain(self, start: int) -> Decision:
         """Each relation in turn. One that fails decides, and else one that stays open."""
-        tokens, ranges = self.tokens, side_ranges(self.tokens)
-        if not 1 < len(ranges) <= MAX_SIDES:
-            reason = f"it has more than {MAX_SIDES} sides" if ranges[1:] else "it has no relation"
-            return self.outcome("changed", reason)
+        claim, tokens = self.claim, self.claim.tokens
+        sides = [(a, b) for a, b in side_ranges(tokens) if a >= start]
+        if not 1 < len(sides) <= MAX_SIDES:
+            reason = f"it has more than {MAX_SIDES} sides" if sides[1:] else "it has no relation"
+            return claim.decision("changed", reason)
         links = []
-        for (a, b), (c, d) in pairwise(ranges):
+        for (a, b), (c, d) in pairwise(sides):
+            # A decimal that the chain goes on from is exact, or x = 0.3 = 3/10 would pass.
+            is_inner = d < len(tokens) and tokens[b] == "=" and tokens[d] != r"\approx"
             try:
-                link = self.link(tokens[a:b], tokens[b], tokens[c:d])
+                if is_inner and decimal_in(tokens[c:d], exact=True):
+                    link = self.equation(tokens[a:b], tokens[c:d])
+                else:
+                    link = self.link(tokens[a:b], tokens[b], tokens[c:d])
             except (Unreadable, ZeroDivisionError) as error:
-                link = self.outcome("changed", str(error) or "it divides by zero")
-            if link.verdict == "differs":
+                link = claim.decision("changed", str(error) or "it divides by zero")
+            if link.failed:
                 marked = replace(link.mathematics, marked=(c, d))
-                return replace(link, mathematics=marked, steps=link.steps + FAILURE_STEPS)
+                return replace(link, mathematics=marked, steps=self.steps + FAILURE_STEPS)
             links.append(link)
-        worst = min(links, key=lambda link: ("changed", "agrees", "proved").index(link.verdict))
+        worst = min(links, key=_severity)
         held = [str(k) for k, link in enumerate(links, start=1) if link.verdict in PASSING]
         part = f"only relation {' and '.join(held)} of its {len(links)}" if held else ""
-        steps = sum(link.steps for link in links)
-        return replace(worst, steps=steps, part=part if worst.verdict == "changed" else "")
-
-    def outcome(
-        self, verdict: Verdict, reason: str, computed: str = "", steps: int = 0, **evidence: str
-    ) -> Decision:
-        settings = ", ".join(f"{k} = {compact(v)}" for k, v in self.settings.items())
-        if settings and verdict != "changed":
-            reason += f", for {settings}".replace("\\", "")
-        return Decision(
-            verdict, reason, Mathematics(self.tokens, None, **evidence), steps, computed
-        )
+        return replace(worst, steps=self.steps, part=part if worst.verdict == "changed" else "")
 
     def link(self, left: Tokens, relation: str, right: Tokens) -> Decision:
-        limit = self.given.get(LIMIT)
-        if relation in ("=", r"\approx") and (right[:1] == (r"\lim",) or decimal_in(left)):
+        is_equal = relation in ("=", r"\approx")
+        if is_equal and (right[:1] == (r"\lim",) or decimal_in(left)):
             left, right = right, left
-        if relation in ("=", r"\approx") and left[:3] == (r"\lim", "_", "{"):
+        if is_equal and left[:3] == (r"\lim", "_", "{"):
             end = closing(left, 2)
-            if (condition := limit_in(left[3:end])) is None:
-                raise Unreadable("only limits as beta tends to 0 or to infinity are decided")
-            return self.limit(left[end + 1 :], r"\to", right, condition[1])
-        has_remainder = _has_dots(right) or {("O", "("), ("o", "(")} & set(pairwise(right))
-        if relation in (r"\to", r"\sim") or (relation == "=" and has_remainder):
-            return self.limit(left, relation, right, limit)
+            conditions = conditions_in(compact(left[3:end]), self.claim.theory)
+            limit = next((each.limit for each in conditions), None)
+            return self.limit(left[end + 1 :], r"\to", right, limit)
+        if relation in (r"\to", r"\sim") or (relation == "=" and has_remainder(right)):
+            return self.limit(left, relation, right, self.tending)
         printed = decimal_in(right, exact=relation == "=")
-        if relation in ("=", r"\approx") and printed and (value := self.value(left)):
-            return self.digits(printed, *value)
-        if relation == "=":
-            return self.equation(left, right)
-        if relation == r"\approx":
-            return self.limit(left, r"\sim", right, limit)
-        if relation in ("<", r"\le"):
-            return self.inequality(right, left, relation == "<")
-        if relation in (">", r"\ge"):
-            return self.inequality(left, right, relation == ">")
-        raise Unreadable(f"the relation {relation} is not decided")
+        if is_equal and printed and (value := self.value(left)):
+            result = self.digits(printed, *value)
+        elif relation == "=":
+            result = self.equation(left, right)
+        elif relation in _SIGNS:
+            result = self.inequality(left, right, _SIGNS[relation])
+        elif is_equal:
+            self.claim.parsed(right)  # which may name a nearer obstacle
+            raise Unreadable(r"\approx is decided only between one number and its digits")
+        else:
+            raise Unreadable(f"the relation {relation} is not decided")
+        if result.failed and self.tending:
+            raise Unreadable(f"{result.reason}, but it may be meant only near the limit")
+        return result
 
-    def tree(self, side: Tokens, but: str = "") -> Node:
-        """In cumulants, with the values that the conditions give."""
-        values = {symbol(k): self.free_tree(v) for k, v in self.settings.items() if k != but}
-        return self.theory.in_quantities(self.free_tree(side)).replaced(values)
-
-    def free_tree(self, side: Tokens) -> Node:
-        return interpret(parse(side, self.scope.notation), self.scope)
+    def limit(self, left: Tokens, relation: str, right: Tokens, limit: Limit | None) -> Decision:
+        claim, printed = self.claim, decimal_in(right, exact=True)
+        if not claim.frame.is_read:
+            raise Unreadable("words can change what a limit means, and we cannot read them all")
+        if claim.frame.is_uniform:
+            raise Unreadable("we do not decide whether a limit is uniform")
+        if limit is None:
+            raise Unreadable("it names no limit of one variable at 0 or at infinity")
+        self.steps += _LIMIT_STEPS
+        if printed and not claim.theory.ranges[limit.variable].whole:
+            ours = claim.closed(claim.tree(left, but=limit.variable))
+            if unknowns(ours) == {limit.variable}:
+                near, nearer = (
+                    precise_value(ours.replaced(limit.near(x)), self.notation)
+                    for x in (CLOSE, CLOSE / 10**8)
+                )
+                if relation == r"\to" and abs(near - nearer) < printed.unit / 10**6:
+                    return self.digits(printed, nearer, 0)
+        return in_the_limit(claim, left, relation, right, limit)
 
     def value(self, side: Tokens) -> tuple[Fraction, float] | None:
         """With a bound on its error; None if it is no one number."""
+        claim, parsed = self.claim, self.claim.parsed(side)
         with suppress(Unreadable):
-            tree = self.theory.in_closed_form(self.tree(side))
-            if unknowns(tree) <= {*self.paper.parameters, "r"}:
+            if unknowns(tree := claim.closed(claim.tree(side))) <= set(claim.theory.ranges):
                 return None if unknowns(tree) else (precise_value(tree, self.notation), 0)
-        with suppress(Unreadable):
-            values = dict(self.numerical)
-            for name, given in self.settings.items():
-                values[name] = float(evaluate(parse(given, self.notation), {}, self.scope))
-            value = evaluate(parse(side, self.scope.notation), values, self.scope)
-            if value.ndim == 0 and abs(value) < float("inf"):
-                return Fraction(float(value)), _NUMERICAL_ERROR
-        return None
+        values = {k: float(precise_value(v, self.notation)) for k, v in claim.settings.items()}
+        try:
+            value = evaluate(parsed, {**self.numerical, **values}, claim.scope)
+        except Unreadable as error:
+            if any(callable(self.numerical.get(key_of(node))) for node in parsed.walk()):
+                raise Unreadable(f"we know {compact(side)} only as a number, but {error}") from None
+            return None
+        is_number = value.ndim == 0 and abs(value) < float("inf")
+        return (Fraction(float(value)), _NUMERICAL_ERROR) if is_number else None
 
     def digits(self, printed: PrintedNumber, value: Fraction, error: float) -> Decision:
         verdict, reason = printed.compare(value)
@@ -183,124 +182,58 @@ class _Decider:
         if error and min(abs(value - low), abs(value - high)) < error:
             raise Unreadable("it prints more digits than we compute")
         source = "the complete spectrum and the fits" if error else "the exact cumulants"
-        return self.outcome(verdict, f"ours, from {source}, {reason}", printed.show(value))
+        reason = f"ours, from {source}, {reason}"
+        return self.of_numbers(verdict == "agrees", reason, printed.show(value))
+
+    def of_numbers(self, holds: bool, reason: str, computed: str) -> Decision:
+        if not holds and (hedge := self.claim.frame.hedge):
+            raise Unreadable(f'{reason}, but with "{hedge}" it may be no claim')
+        return self.claim.decision("agrees" if holds else "differs", reason, computed)
+
+    def forms(self, first: Node, second: Node) -> Iterator[tuple[Node, Node]]:
+        """The closed forms come last, since they may be long."""
+        yield first, second
+        yield self.claim.closed(first), self.claim.closed(second)
 
     def equation(self, left: Tokens, right: Tokens) -> Decision:
-        trees = self.tree(right), self.tree(left)
-        if (comparison := compare_quantities(*trees, self.theory)).witness is None:
-            return self.outcome("proved", "an exact identity", steps=comparison.steps)
-        orders = _ORDERS if "r" in unknowns(add(*trees)) else (0,)
-        for order in orders:
-            closed = [
-                self.theory.in_closed_form(tree.replaced({symbol("r"): number(order)}))
-                for tree in trees
-            ]
-            self.require_claim(closed[0], closed[1], right)
-            if witness := compare_quantities(closed[0], closed[1], self.theory).witness:
-                gap = factored_difference(closed[0], closed[1], self.notation) or ""
-                return self.outcome(
-                    "differs",
-                    "the two sides are not the same" + (f" at r = {order}" if order else ""),
-                    steps=comparison.steps,
-                    values=str(witness),
-                    difference=gap if unknowns(add(*closed)) and len(gap) < _MAX_DIFFERENCE else "",
-                )
-        raise Unreadable("it holds at each order tried, but no proof was found")
+        claim, trees = self.claim, (self.claim.tree(right), self.claim.tree(left))
+        for a, b in self.forms(*trees):
+            with suppress(Unreadable):
+                comparison = compare(a, b, self.notation)
+                self.steps += comparison.steps
+                if comparison.witness is None:
+                    return claim.decision("proved", "an exact identity")
+        narrowed = [each for each in claim.over(a, b) if each != claim.theory.ranges[each.name]]
+        if narrowed and prove_equal(a, b, self.notation, narrowed):
+            return claim.decision("proved", "an exact identity")
+        rounded = claim.explained(add(trees[0], negative(trees[1])), {})
+        samples = (s._replace(sign=0) if s.point in rounded else s for s in claim.survey(*trees))
+        result = claim.refuted("the two sides are not the same", samples, {0}, *trees)
+        if result.failed and unknowns(add(a, b)) and len([*add(a, b).walk()]) < _MAX_DIFFERENCE:
+            gap = factored_difference(a, b, self.notation) or ""
+            maths = replace(result.mathematics, difference=gap)
+            return replace(result, mathematics=maths) if len(gap) < _MAX_DIFFERENCE else result
+        return result
 
-    def require_values(self, free: set[str]) -> None:
-        if strangers := sorted(free - set(self.paper.parameters)):
-            raise Unreadable(f"we have no value for {strangers[0]} in it".replace("'", ""))
-
-    def require_claim(self, first: Node, second: Node, side: Tokens, given: str = "") -> None:
-        """Raise unless a point at which the sides differ refutes the statement as it is meant."""
-        free = unknowns(first) | unknowns(second)
-        self.require_values(
-            free - {"q"} if {"C", r"\Delta", r"\mathcal{G}"} & set(self.tokens) else free
-        )
-        if free and names_in(self.tokens) <= {*self.paper.parameters, "r", "e", r"\pi"}:
-            raise Unreadable("it may be a condition rather than a claim")
-        if free and set(self.paper.parameters) & set(self.given.get(RANGE, ())):
-            raise Unreadable("it does not hold for all d and beta, and may not be meant to")
-        if len(side) > 1 and _ROUNDED.search(" ".join(side)):
-            raise Unreadable("it is not exact, but its coefficients may be rounded")
-        if unsaid := (unknowns(first) ^ unknowns(second)) - {*self.tokens, given, "q"}:
-            names = " and ".join(sorted(unsaid)).replace("\\", "")
-            raise Unreadable(f"the text does not say for which {names} it is meant")
-
-    def inequality(self, larger: Tokens, smaller: Tokens, strict: bool) -> Decision:
-        first, second = (self.value(side) or _share(side) for side in (larger, smaller))
-        if (
-            first
-            and second
-            and abs(first[0] - second[0]) > first[1] + second[1] + abs(first[0]) / 10**100
-        ):
-            shown = f"{float(first[0]):.8g} against {float(second[0]):.8g}"
-            return self.outcome(
-                agrees_if(first[0] > second[0]), "by the values of both sides", shown
-            )
-        trees = self.tree(larger), self.tree(smaller)
-        self.require_values(
-            unknowns(self.theory.in_closed_form(add(*trees)))
-        )  # or their ranges would prove it
-        forms: tuple[Callable[[Node], Node], ...] = (
-            self.theory.in_quantities,
-            self.theory.in_closed_form,
-        )
-        for form in forms:
-            a, b = map(form, trees)
+    def inequality(self, left: Tokens, right: Tokens, holding: set[int]) -> Decision:
+        claim, (first, second) = self.claim, (_share(s) or self.value(s) for s in (left, right))
+        if first and second:
+            error = first[1] + second[1] + abs(first[0]) / 10**100
+            if abs(first[0] - second[0]) > error:
+                shown = f"{float(first[0]):.8g} against {float(second[0]):.8g}"
+                holds = (first[0] > second[0]) == (1 in holding)
+                return self.of_numbers(holds, "by the values of both sides", shown)
+        trees = claim.tree(left), claim.tree(right)
+        # The ranges that the notation gives any other symbols would prove too much.
+        is_plain = not obstacle(claim.closed(add(*trees)), claim.theory.ranges)
+        for a, b in self.forms(*trees):
             Point(0, 15, self.notation).value(add(a, b))  # which refuses exponent towers
-            if is_larger(a, b, self.notation):
-                return self.outcome(
-                    "proved", "the difference of the sides is a sum of positive terms"
-                )
-        if witness := where_smaller(a, b, self.notation):
-            self.require_claim(a, b, ())
-            values = f"at {witness.point}: {witness.printed} against {witness.derived}"
-            return self.outcome("differs", "the inequality fails", values=values)
-        if compare_quantities(*trees, self.theory).witness is None:
-            return self.outcome("differs" if strict else "proved", "the two sides are equal")
-        raise Unreadable("it holds at each point tried, but no proof was found")
-
-    def limit(self, left: Tokens, relation: str, right: Tokens, end: Tokens | None) -> Decision:
-        if end is None:
-            raise Unreadable("it has neither digits that we can compute nor a limit in beta")
-        limit = Limit(r"\beta", end == ("0",))
-        ours = self.theory.in_closed_form(self.tree(left, but=limit.variable))
-        if (printed := decimal_in(right, exact=True)) and unknowns(ours) == {limit.variable}:
-            near, nearer = (
-                precise_value(ours.replaced(limit.near(x)), self.notation) for x in _CLOSE
-            )
-            if abs(near - nearer) < printed.unit / 10**6:
-                return self.digits(printed, nearer, 0)
-        theirs = self.theory.in_closed_form(
-            self.tree(right[:-2] if _has_dots(right) else right, limit.variable)
-        )
-        scale, bounded = theirs if relation == r"\sim" else ONE, False
-        remainders = [n for n in theirs.walk() if n.op == "call" and n.value in ("O", "o")]
-        if _has_dots(right):
-            scale = theirs.args[-1] if theirs.op == "add" else theirs
-        elif len(remainders) == 1 and len(parts := coefficients(theirs, remainders[0])) == 2:
-            theirs, scale = parts[0], mul(parts[1], *remainders[0].args)
-            bounded = remainders[0].value == "O"
-        gap = add(ours, negative(theirs))
-        self.require_values(unknowns(add(gap, scale)))
-        how = f"by the expansions of both sides as beta -> {'0' if limit.at_zero else 'infinity'}"
-        point = counterexample(gap, scale, limit, self.notation, bounded)
-        cancelling = self.theory.cancelling(self.tree(left, limit.variable)) if limit.at_zero else 0
-        if vanishes(gap, scale, limit, self.notation, bounded, cancelling) == bool(point):
-            raise Unreadable("its expansion and its values near the limit do not settle it")
-        if point is None:
-            return self.outcome("proved", how, steps=_LIMIT_STEPS)
-        self.require_claim(ours, add(theirs, scale), right, limit.variable)
-        near_limit = limit.near(_SHOWN)
-        values = [point.mp.nstr(point.value(t.replaced(near_limit)), 12) for t in (theirs, ours)]
-        at = [described(point), f"beta = {float(_SHOWN if limit.at_zero else 1 / _SHOWN):g}"]
-        shown = str(Witness(", ".join(filter(None, at)), *values))
-        return self.outcome("differs", f"not so, {how}", steps=_LIMIT_STEPS, values=shown)
-
-
-def _has_dots(side: Tokens) -> bool:
-    return side[-2:] in (("+", r"\cdots"), ("-", r"\cdots"))
+            larger, smaller = (a, b) if 1 in holding else (b, a)
+            if is_plain and prove_order(
+                larger, smaller, 0 not in holding, self.notation, claim.over(a, b)
+            ):
+                return claim.decision("proved", "the difference of the sides has a plain sign")
+        return claim.refuted("the inequality fails", claim.survey(*trees), holding, *trees)
 
 
 def _share(side: Tokens) -> tuple[Fraction, float] | None:

@@ -68,13 +68,20 @@ class Abbreviations:
             if rest and not (has_parameters and all(map(is_symbol, rest[1::2]))):
                 continue
             is_known = name in self.reserved or name in self.scope.definitions
-            is_known |= (
-                side[1:2] == ("_",) and f"{side[0]}_" in self.scope.rules and "^" not in name
-            )
+            families = {*self.scope.rules, *self.scope.notation.parameters}
+            is_known |= side[1:2] == ("_",) and f"{side[0]}_" in families and "^" not in name
             is_setting = not used and name in self.scope.notation.names  # as in r = 2
             if not (is_known or is_setting or name in used):
                 return Definition(name, rest[1::2], body)
         return None
+
+    def is_one(self, printed: Printed) -> bool:
+        return self._definition(printed.tokens) is not None
+
+    def has_rival(self, name: str, printed: Printed) -> bool:
+        """Whether its section defines the name in two ways, so that one of them is a claim."""
+        options = self._options(name).items()
+        return len({each.body for p, each in options if p.section == printed.section}) > 1
 
     def needed_by(self, printed: Printed, taken: Iterable[str]) -> dict[Definition, Printed]:
         """What the statement uses, directly or not. The names in `taken` keep their meaning."""
