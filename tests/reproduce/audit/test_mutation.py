@@ -5,7 +5,8 @@ from random import Random
 from bhep_reproduce.audit.latex.source import Source
 from bhep_reproduce.audit.mutation.__main__ import main
 from bhep_reproduce.audit.mutation.mutants import Mutant, mutants_of
-from bhep_reproduce.audit.mutation.study import Subject
+from bhep_reproduce.audit.mutation.study import Study, Subject
+from bhep_reproduce.audit.mutation.wrappings import Wrapping
 from reproduce.audit.documents import PAPER, edited, paper
 
 
@@ -49,3 +50,13 @@ def test_the_study_tells_the_fates_apart():
     assert fate("83b^4", "84b^4", (0, 1)) == "misplaced"
     assert fate("unbounded", "bounded", (0, len(text))) == "missed"
     assert subject().alarms(Source("test.tex", edited("83b^4", "84b^4")))
+
+
+def test_a_sentence_with_the_wrong_label_is_misjudged():
+    def misjudged(latex, is_true):
+        wrapping = Wrapping(latex, is_true)
+        return Study(subject(), {}, 0, [], {wrapping: subject().verdict(wrapping)}).misjudged
+
+    assert misjudged(r"$\kappa_2 > 0$.", False)
+    assert misjudged(r"$\kappa_2 < 0$.", True)
+    assert not misjudged(r"Except for $d=2$, $\kappa_1 = 8b^3/g^3$.", False)

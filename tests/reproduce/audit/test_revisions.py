@@ -162,7 +162,20 @@ def by_method(k):
     return [heads, *((*row[:2], *(cell.split("/")[k] for cell in row[2:])) for row in RATES.rows)]
 
 
+def of_type(name, heads, titled=True):
+    rows = [row[:2] + row[3:] for row in TABLES["pearson_parameters"].rows if row[2] == name]
+    title = [(rf"\multicolumn{{6}}{{l}}{{Type {name}}}",)] if titled else []
+    return [*title, ("$d$", r"$\beta$", *heads, r"$\eta$", r"$\tau$"), *rows]
+
+
+VI, IV = ("$p$", "$q$"), ("$m$", r"$\nu$")
 LAYOUTS = {
+    "by type": ("pearson_parameters", ("", of_type("VI", VI) + of_type("IV", IV))),
+    "by type, apart": (
+        "pearson_parameters",
+        ("Type~VI.", of_type("VI", VI, False)),
+        ("Type~IV.", of_type("IV", IV, False)),
+    ),
     "corner": (
         "full_grid_best",
         ("", zip((r"$\beta\backslash d$", *GRID.header), *GRID.rows, strict=True)),
@@ -205,6 +218,14 @@ def test_every_cell_is_read_in_another_layout(layout):
 def test_a_caption_with_the_wrong_scale_is_one_finding(caption, rows):
     text = with_table("tail_errors", (caption, rows))
     assert objections(text, "tables") == [("tail_errors/caption", "differs")]
+
+
+@pytest.mark.parametrize(("caption", "heads"), [("", VI), ("Type VI.", IV)])
+def test_rows_under_the_heads_or_the_caption_of_another_type_differ(caption, heads):
+    parts = ("", of_type("VI", VI)), (caption, of_type("IV", heads, False))
+    assert {v for _, v in objections(with_table("pearson_parameters", *parts), "tables")} == {
+        "differs"
+    }
 
 
 def test_a_new_table_is_changed_and_never_differs():

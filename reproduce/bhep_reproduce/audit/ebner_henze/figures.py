@@ -24,14 +24,18 @@ _HEADS = {
     "johnson_type": r"(johnson)?(type|family)|johnson",
     "pearson_type": r"(pearson)?(type|family)|pearson",
     **{f"johnson_{name}": name for name in ("gamma", "delta", "xi", "lambda")},
-    "pearson_p_or_m": r"p(or|/|,)m",
-    "pearson_q_or_nu": r"q(or|/|,)nu",
+    "pearson_p_or_m": r"p(or|/|,)m|p|m",
+    "pearson_q_or_nu": r"q(or|/|,)nu|q|nu",
     "pearson_eta": "eta",
     "pearson_tau": "tau",
     "johnson": r"j(ohnson)?|e_\{j\}",
     "pearson": r"p(earson)?|e_\{p\}",
     "lognormal2": r"l_\{2\}|e_\{l_\{2\}\}",
     "lognormal3": r"l_\{3\}|e_\{l_\{3\}\}",
+}
+_BY_TYPE = {
+    r"^[pq]$|[Tt]ype ?VI(?!I)": ("pearson_type", "VI"),
+    r"^(m|nu)$|[Tt]ype ?IV": ("pearson_type", "IV"),
 }
 _RATES = "finite_005"
 
@@ -49,6 +53,7 @@ def table(name: str) -> Table:
         has_shares=name in ("tail_errors", "max_tail_errors", _RATES),
         caption_keys=("alpha",) if name == _RATES else (),
         methods=FOUR_MOMENT_METHODS if name == _RATES else (),
+        implied=_BY_TYPE if name == "pearson_parameters" else {},
     )
 
 

@@ -84,6 +84,8 @@ class Table:
     has_shares: bool = False  # which a revision may print in percent
     caption_keys: tuple[str, ...] = ()  # what only the caption sets
     methods: tuple[str, ...] = ()  # for a cell with one figure for each, as in .0479/.0469
+    # A head, a title or a caption with such a pattern gives its rows a cell (column, text).
+    implied: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     @property
     def all_keys(self) -> tuple[str, ...]:

@@ -25,6 +25,7 @@ def _report(study: Study) -> Iterator[str]:
         if fate in (*FAULTS, "shown true"):
             yield f"{fate}: {mutant.described(study.subject.text)}"
     yield from (f"alarm: {alarm}" for alarm in study.alarms)
+    yield from (f"misjudged as {study.verdicts[each]}: {each.latex}" for each in study.misjudged)
     rows: dict[str, Counter[str]] = defaultdict(Counter)
     for key in (lambda m: m.region, lambda m: f"{m.edit[0]}s", lambda _: "all"):
         for mutant, fate in study.fates.items():
@@ -32,6 +33,10 @@ def _report(study: Study) -> Iterator[str]:
     for name, fates in rows.items():
         counts = "".join(f", {fates[fate]} {fate}" for fate in get_args(Fate) if fates[fate])
         yield f"{name}: {fates.total()} mutants{counts}"
+    for name, is_true in (("true", True), ("false", False)):
+        verdicts = Counter(v for each, v in study.verdicts.items() if each.is_true == is_true)
+        counts = "".join(f", {count} {verdict}" for verdict, count in sorted(verdicts.items()))
+        yield f"{name} sentences: {verdicts.total()}{counts}"
     yield f"rewrites: {study.rewrites} different ones, {len(study.alarms)} alarms"
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from math import ceil
 from random import Random
 from typing import Literal
 
@@ -18,7 +19,8 @@ from bhep_reproduce.audit.latex.statements import statements_of
 from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.mutation.mutants import Mutant, mutants_of
 from bhep_reproduce.audit.mutation.rewrites import rewrite
-from bhep_reproduce.compare.verdict import PASSING, Verdict
+from bhep_reproduce.audit.mutation.wrappings import Wrapping, wrappings
+from bhep_reproduce.compare.verdict import FAILING, PASSING, Verdict
 from bhep_support.progress import progress
 
 # "Shown true": the audit decided the altered formula or figure, and found that it holds.
@@ -97,6 +99,16 @@ class Subject:
             parts = ("tables",) if mutant.region == "tables" else ("formulas", "claims")
         return read_document(name, outline(text), self.paper, parts), parts
 
+    def verdict(self, wrapping: Wrapping) -> Verdict:
+        """The worst on the remark, which is put before the last section."""
+        text, at = self.text.text, self.text.text.rfind(r"\section")
+        remark = rf"\begin{{remark}}{wrapping.latex}\end{{remark}}"
+        source = Source(self.reading.name, text[:at] + remark + text[at:])
+        reading = read_document(source.name, outline(expanded(source)), self.paper, ("claims",))
+        result = audit(reading, ("formulas", "claims"), explain=False)
+        worst = result.with_verdicts(*_OBJECTIONS) or result.new_and_true
+        return worst[0].verdict if worst else "note"
+
     def alarms(self, main: Source, *supplements: Source) -> list[str]:
         """The verdicts that a rewrite has gained or lost. Notes on its notation are its due."""
         try:
@@ -119,28 +131,44 @@ class Study:
     fates: dict[Mutant, Fate]
     rewrites: int  # different ones
     alarms: list[str]
+    verdicts: dict[Wrapping, Verdict]
+
+    @property
+    def misjudged(self) -> list[Wrapping]:
+        """False sentences that pass, and true ones that fail without --strict."""
+        return [
+            each
+            for each, verdict in self.verdicts.items()
+            if (verdict in FAILING if each.is_true else verdict not in _OBJECTIONS)
+        ]
 
     @property
     def passed(self) -> bool:
-        return not self.alarms and not set(self.fates.values()) & set(FAULTS)
+        return not (self.alarms or self.misjudged) and not set(self.fates.values()) & set(FAULTS)
 
 
 def run_study(source: Source, paper: Paper, seed: int, sample: int | None, rewrites: int) -> Study:
-    """All mutants, or a sample of them, and so many rewrites."""
+    """All mutants and sentences, or a sample of them, and so many rewrites."""
     subject, random = Subject(source, paper), Random(seed)
     mutants = mutants_of(subject.document, paper, random)
+    sentences = list(wrappings())
     if sample is not None:
-        mutants = random.sample(mutants, min(sample, len(mutants)))
-    fates, alarms, seen = {}, [], set()
+        share = min(sample / len(mutants), 1)
+        mutants = random.sample(mutants, round(share * len(mutants)))
+        sentences = random.sample(sentences, ceil(share * len(sentences)))
+    fates, verdicts, alarms, seen = {}, {}, [], set()
     with progress(
-        "Auditing mutants and rewrites", len(mutants) + _REWRITE_COST * rewrites
+        "Auditing mutants and rewrites", len(mutants) + len(sentences) + _REWRITE_COST * rewrites
     ) as advance:
         for mutant in mutants:
             fates[mutant] = subject.fate(mutant)
+            advance(1)
+        for each in sentences:
+            verdicts[each] = subject.verdict(each)
             advance(1)
         for number in range(rewrites):
             sources = rewrite(subject.document, subject.reading, Random(f"{seed} {number}"))
             seen.add(hash(sources[0].text))
             alarms += [f"rewrite {number}: {alarm}" for alarm in subject.alarms(*sources)]
             advance(_REWRITE_COST)
-    return Study(subject, fates, len(seen), alarms)
+    return Study(subject, fates, len(seen), alarms, verdicts)

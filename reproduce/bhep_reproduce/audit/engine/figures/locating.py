@@ -8,7 +8,14 @@ from functools import cache
 from typing import NamedTuple
 
 from bhep_reproduce.audit import limits
-from bhep_reproduce.audit.engine.figures.panels import NUMBER, Panel, TableEntry, Text, panels
+from bhep_reproduce.audit.engine.figures.panels import (
+    NUMBER,
+    Panel,
+    TableEntry,
+    Text,
+    implied_by,
+    panels,
+)
 from bhep_reproduce.audit.engine.paper import Paper, Table
 from bhep_reproduce.audit.latex.document import Tabular
 from bhep_reproduce.audit.latex.plain import as_share
@@ -90,6 +97,7 @@ def _candidate(table: Table, tabular: Tabular, paper: Paper) -> Candidate:
     for setting in paper.vocabulary.settings_in(tabular.caption.text):
         values[setting.key][setting.value] = tabular.caption.place(setting.offset)
     given = {key: each.popitem() for key, each in values.items() if len(each) == 1}
+    given |= dict(implied_by(table, [(tabular.caption.text, tabular.place)]))
     return Candidate(tabular, given, panels(table, tabular.rows, given))
 
 

@@ -28,6 +28,7 @@ class TableEntry(NamedTuple):
     text: str
     place: Place
     in_percent: bool  # by its head
+    is_implied: bool = False  # by a head, a title or the caption
 
 
 class Panel(NamedTuple):
@@ -50,6 +51,12 @@ def panels(table: Table, rows: Sequence[Row], given: Mapping[str, Text]) -> list
     return best
 
 
+def implied_by(table: Table, texts: Row) -> list[tuple[str, Text]]:
+    """A text that would imply several cells, as a remark on all rows does, implies none."""
+    found = (([c for p, c in table.implied.items() if re.search(p, t)], at) for t, at in texts)
+    return [(cells[0][0], (cells[0][1], place)) for cells, place in found if len(cells) == 1]
+
+
 def _side_by_side(table: Table, rows: Sequence[Row]) -> Iterator[Sequence[Row]]:
     for row in rows[:_MAX_HEAD_ROWS]:
         starts = [k for k, (text, _) in enumerate(row) if text == row[0][0]]
@@ -66,8 +73,7 @@ def _stacked(table: Table, rows: Sequence[Row], given: Mapping[str, Text]) -> It
     roles = [_roles(table, row, rows[k - 1] if k else (), given) for k, row in enumerate(rows)]
     tops = [k for k, each in enumerate(roles) if each]
     for top, end in pairwise([*tops, len(rows)]) if tops and tops[0] < _MAX_HEAD_ROWS else ():
-        in_percent = top > 0 and any(_PERCENT.search(text) for text, _ in rows[top - 1])
-        yield _panel(table, rows[top:end], roles[top], in_percent, given)
+        yield _panel(table, rows[top:end], roles[top], rows[top - 1] if top else (), given)
 
 
 def _with_keys_named(table: Table, rows: Sequence[Row]) -> Sequence[Row]:
@@ -136,15 +142,18 @@ def _panel(
     table: Table,
     rows: Sequence[Row],
     roles: list[str],
-    all_percent: bool,
+    above: Row,
     given: Mapping[str, Text],
 ) -> Panel:
     panel = Panel([], [], [])
     keys = {key: given[key] for key in table.all_keys if key in given}
-    heads = rows[0]
+    heads, title = rows[0], above
+    all_percent = any(_PERCENT.search(text) for text, _ in above)
+    captioned = [(column, given[column]) for column in table.names if column in given]
     for row in rows[1:]:
         if not any(re.match(r"(?:\w+=)?[-.\d]", text) for text, _ in row):
-            continue  # a remark, or a title of the next panel
+            title = row  # or a remark
+            continue
         for role, (text, place) in zip(roles, row, strict=False):
             if role in table.all_keys:  # a blank key repeats the one above it
                 keys[role] = text.removeprefix(f"{role}=") or keys.get(role, ("",))[0], place
@@ -161,4 +170,9 @@ def _panel(
                 panel.cells.append(TableEntry(dict(keys), role, text, place, in_percent))
             elif not role and re.search(r"\d", text) and head not in panel.strangers:
                 panel.strangers.append(head)
+        said = {role: text for role, (text, _) in zip(roles, row, strict=True)}
+        implied = [*captioned, *implied_by(table, title), *implied_by(table, heads)]
+        for (column, text), place in {(c, text): at for c, (text, at) in implied}.items():
+            if said.get(column) != text:
+                panel.cells.append(TableEntry(dict(keys), column, text, place, False, True))
     return panel

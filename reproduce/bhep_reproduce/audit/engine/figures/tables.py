@@ -79,7 +79,7 @@ class _Reader:
         for each in self.candidates:
             yield from self.read_heads(each)
             cells = [c for c in each.cells if mistyped.isdisjoint(address(self.layout, c))]
-            yield from self.repeated_rows(cells)
+            yield from self.repeated_rows([cell for cell in cells if not cell.is_implied])
             for entry in self.read_cells(each, cells):
                 methods |= {entry.item.at.method} if isinstance(entry, Figure) else set()
                 yield entry
