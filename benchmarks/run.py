@@ -22,6 +22,7 @@ BENCHMARKS = {
     "wide": ("wide", "figures"),
     "simulation": ("statistic", "simulation"),
     "family": ("family", "figures"),
+    "deriving": ("deriving", "figures"),
     "study": ("statistic", "study"),
     "large": ("statistic", "large"),
     "combined": ("combined", "figures"),

@@ -13,20 +13,20 @@ from bhep_derivations._statistics import (
     Statistic,
     StatisticCumulant,
     StatisticKernel,
+    checked_cumulant,
     definition_of,
 )
 from bhep_derivations.render import forms
 from bhep_derivations.render.notebook import formulas_as_math, listing_as_math
-from bhep_derivations.symbolic import Estimated, corrections, symbols
+from bhep_derivations.symbolic import corrections, hypothesis_of, symbols
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, derive_cumulant
-from bhep_derivations.symbolic.family.cumulants import derive_family_cumulant
 from bhep_derivations.symbolic.family.expressions import kernel_expression
 from bhep_derivations.symbolic.generating_function import cycle_matrix, diagonal
 from bhep_derivations.symbolic.kernel import Kernel, derive_kernel
 from bhep_derivations.symbolic.known_parameters import exact_cumulant
 from bhep_derivations.symbolic.series import small_beta_series
 from bhep_derivations.verify.intervals import MAX_DIGITS, certified_float
-from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, one_of, whole_number
+from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, whole_number
 from bhep_support.exact_beta import exact_beta
 
 MAX_TERMS = 20  # The time grows like the fourth power of the number of terms.
@@ -80,7 +80,7 @@ class _Classes(tuple[ClassTerm, ...]):
     """A tuple that a notebook shows as a table."""
 
     def _repr_latex_(self) -> str:
-        return listing_as_math(forms.class_listing([each._term for each in self]))
+        return listing_as_math(forms.class_listing([each._term.symmetry for each in self]))
 
 
 @dataclass(frozen=True, repr=False)
@@ -214,7 +214,7 @@ def kernel(
     >>> bd.kernel(estimated=()).expr
     (exp(w) - 1)*exp(-s**2/2 - t**2/2)
     """
-    hypothesis = _hypothesis(estimated)
+    hypothesis = hypothesis_of(estimated)
     if _is_bhep(test):
         return derive_kernel(hypothesis)
     return StatisticKernel(kernel_expression(definition_of(test), hypothesis))
@@ -300,9 +300,9 @@ def cumulant(
         definition = definition_of(test)
         if kernel is not None:
             raise ValueError("a kernel of your own goes with BHEP only: give kernel or test")
-        return StatisticCumulant(derive_family_cumulant(definition, order, _hypothesis(estimated)))
+        return StatisticCumulant(checked_cumulant(definition, order, hypothesis_of(estimated)))
     if kernel is None:
-        kernel = derive_kernel(_hypothesis(estimated))
+        kernel = derive_kernel(hypothesis_of(estimated))
     elif not isinstance(kernel, Kernel):
         raise ValueError(f"kernel must be a Kernel, such as Kernel(1 + w), not {kernel!r}")
     elif estimated is not BOTH_ESTIMATED:
@@ -313,14 +313,6 @@ def cumulant(
 def _is_bhep(test: object) -> bool:
     """Whether the paper's route serves. ``statistic("bhep")`` takes the general one."""
     return isinstance(test, str) and test == "bhep"
-
-
-def _hypothesis(estimated: object) -> Estimated:
-    names = [estimated] if isinstance(estimated, str) else estimated
-    if not isinstance(names, Collection):
-        raise ValueError(f"estimated must be a collection such as ('mean',), not {estimated!r}")
-    given = {one_of("each name in estimated", name, BOTH_ESTIMATED) for name in names}
-    return tuple(name for name in BOTH_ESTIMATED if name in given)
 
 
 def _in_beta(expression: Expr) -> Expr:

@@ -8,7 +8,7 @@ from importlib.util import cache_from_source
 from pathlib import Path
 
 from bhep_derivations.codegen.stamp import obstacle, stamped
-from bhep_derivations.symbolic import HYPOTHESES, MAX_ORDER, Estimated
+from bhep_derivations.symbolic import HYPOTHESES, MAX_FAMILY_ORDER, MAX_ORDER, TESTS, Estimated
 from bhep_support import __version__
 from bhep_support.command import print_message, run_command
 from bhep_support.files import write_atomically
@@ -34,13 +34,21 @@ def _parser() -> argparse.ArgumentParser:
         "steps and check the results at high precision.",
         epilog="Exit status: 0 done, 1 a check failed, 2 unusable input.",
     )
+    parser.add_argument(
+        "--test",
+        choices=TESTS,
+        metavar="NAME",
+        help=f"the statistic: {', '.join(TESTS)} (default: bhep, as in the paper); with --check or "
+        "--write, look at its module alone",
+    )
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument(
         "--order",
         type=int,
         choices=range(1, MAX_ORDER + 1),
         metavar="R",
-        help=f"derive the cumulant of order R (1 to {MAX_ORDER})",
+        help=f"derive the cumulant of order R (1 to {MAX_ORDER}; for the other statistics, "
+        f"1 to {MAX_FAMILY_ORDER})",
     )
     subject.add_argument(
         "--finite-sample", action="store_true", help="derive the exact moments at sample size n"
@@ -84,9 +92,9 @@ def _run(options: argparse.Namespace) -> int:
     about_modules = options.check or options.write
     if options.emit and not (wants_steps or about_modules):
         return 0
-    subject = "correction" if options.correction else "bhep"
+    subject = "correction" if options.correction else options.test or "bhep"
     current = _review_modules(
-        None if about_modules else subject, check=options.check, write=options.write
+        options.test if about_modules else subject, check=options.check, write=options.write
     )
     passed = (about_modules and not wants_steps) or _show(options, with_library=current)
     return 0 if passed and (current or not options.check) else 1
@@ -94,6 +102,16 @@ def _run(options: argparse.Namespace) -> int:
 
 def _check_options(options: argparse.Namespace) -> None:
     """Refuse what cannot be done, before any work."""
+    if options.test not in (None, "bhep"):
+        for flag in ("finite-sample", "correction", "emit"):
+            if getattr(options, flag.replace("-", "_")):
+                raise _UnusableInputError(
+                    f"--{flag} is for BHEP only, not for --test {options.test}"
+                )
+        if (options.order or 1) > MAX_FAMILY_ORDER:
+            raise _UnusableInputError(
+                f"--test {options.test} takes an --order of at most {MAX_FAMILY_ORDER}"
+            )
     if options.finite_sample and len(HYPOTHESES[options.estimated]) == 1:
         raise _UnusableInputError(
             f"--finite-sample takes --estimated none or both, not {options.estimated}"
@@ -155,9 +173,14 @@ def _review_modules(test: str | None, *, check: bool, write: bool) -> bool:
 def _show(options: argparse.Namespace, *, with_library: bool) -> bool:
     """Print or write the steps, and tell whether every check passed."""
     from bhep_derivations.render import latex, report, terminal
+    from bhep_derivations.symbolic.family.built_in import built_in
 
     estimated = HYPOTHESES[options.estimated]
-    if options.order:
+    if options.test not in (None, "bhep"):
+        shown = report.family_report(
+            built_in(options.test), estimated, options.order, with_library=with_library
+        )
+    elif options.order:
         shown = report.order_report(options.order, estimated, with_library=with_library)
     elif options.correction:
         shown = report.correction_report(with_library=with_library)
@@ -166,7 +189,7 @@ def _show(options: argparse.Namespace, *, with_library: bool) -> bool:
     else:
         shown = report.main_report(estimated, with_library=with_library)
     if options.latex:
-        _write_own(options.latex, latex.as_latex(shown.sections()), "%")
+        _write_own(options.latex, latex.as_latex(shown.sections(), shown.title), "%")
     else:
         print(terminal.as_text(shown.sections()), end="")
     for check in shown.failures:

@@ -1,15 +1,19 @@
 """The public face of the statistics that are defined by a transform and an operator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Self
 
 from sympy import Expr, Float, latex
 
-from bhep_derivations.symbolic import TESTS, Estimated
+from bhep_derivations.render import family_forms, report
+from bhep_derivations.render.latex import as_latex
+from bhep_derivations.render.notebook import formulas_as_math
+from bhep_derivations.render.terminal import as_text
+from bhep_derivations.symbolic import TESTS, Estimated, hypothesis_of
 from bhep_derivations.symbolic.family import expressions, products
 from bhep_derivations.symbolic.family.built_in import built_in
 from bhep_derivations.symbolic.family.cumulants import (
@@ -19,6 +23,8 @@ from bhep_derivations.symbolic.family.cumulants import (
 )
 from bhep_derivations.symbolic.family.definition import Definition, define
 from bhep_derivations.symbolic.family.operators import Operator
+from bhep_derivations.verify.check import Check
+from bhep_derivations.verify.family import closed_form_check, cumulant_check
 from bhep_derivations.verify.intervals import MAX_DIGITS, certified_sum
 from bhep_support.checks import BOTH_ESTIMATED, MAX_FORMULA_DIMENSION, whole_number
 from bhep_support.exact_beta import exact_beta
@@ -34,7 +40,8 @@ class Statistic:
     .. math:: T = \text{scale} \cdot n \int \|L f(t)\|^2 \, e^{-a \|t\|^2} \, dt.
 
     Pass the statistic as ``test=`` to `cumulant` and `kernel`, or to `bhep.normality_test` and the
-    library's other functions.
+    library's other functions. On first use, its closed form and each cumulant are checked to 30
+    digits by routes that share nothing with the derivation.
 
     Parameters
     ----------
@@ -105,6 +112,7 @@ class Statistic:
     @property
     def closed_form(self) -> Expr:
         """T as sums over the rows. ``G[j, k]`` is the inner product of the residuals j and k."""
+        _checked_closed_formula(self._definition)
         return expressions.closed_form_expression(self._definition)
 
     @property
@@ -116,13 +124,22 @@ class Statistic:
         """
         return expressions.kernel_expression(self._definition, BOTH_ESTIMATED)
 
+    def steps(self, estimated: Collection[str] = BOTH_ESTIMATED) -> str:
+        """The derivation and its checks as plain text, as ``bhep-derive --test`` prints them."""
+        return as_text(report.family_report(self._definition, hypothesis_of(estimated)).sections())
+
+    def latex(self, estimated: Collection[str] = BOTH_ESTIMATED) -> str:
+        """The same as the source of a LaTeX document."""
+        shown = report.family_report(self._definition, hypothesis_of(estimated))
+        return as_latex(shown.sections(), shown.title)
+
     def closed_formula(self) -> ClosedFormula:
         """The closed form as plain numbers, for the library."""
-        return products.closed_formula(self._definition)
+        return _checked_closed_formula(self._definition)
 
     def cumulant_formula(self, order: int, estimated: Estimated) -> Sum:
         """A cumulant as plain numbers, for the library."""
-        return products.cumulant_formula(derive_family_cumulant(self._definition, order, estimated))
+        return products.cumulant_formula(checked_cumulant(self._definition, order, estimated))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Statistic) and self._key == other._key
@@ -137,6 +154,9 @@ class Statistic:
     def __repr__(self) -> str:
         operator = self._definition.operator
         return f"Statistic(lambda f: {operator!r}, {self.transform!r}, scale={self.scale})"
+
+    def _repr_latex_(self) -> str:
+        return formulas_as_math(family_forms.definition_formulas(self._definition))
 
 
 @dataclass(frozen=True, repr=False)
@@ -170,6 +190,11 @@ class StatisticClass:
         return self._term.symmetry.name
 
     @property
+    def q(self) -> tuple[int, ...]:
+        """The point that stands for the class: 1 for an exponential part, 0 for a polynomial."""
+        return self._term.symmetry.representative
+
+    @property
     def count(self) -> int:
         """How many of the 2^r choices of parts fall in the class."""
         return self._term.symmetry.count
@@ -191,6 +216,9 @@ class StatisticClass:
 
     def __repr__(self) -> str:
         return f"<class {self.name}: count {self.count}, sign {self.sign:+}, D = {self.D}>"
+
+    def _repr_latex_(self) -> str:
+        return formulas_as_math([family_forms.constant_formula(x, self._term) for x in "DP"])
 
 
 @dataclass(frozen=True, repr=False)
@@ -229,6 +257,9 @@ class StatisticCumulant:
         name, classes = self._derived.definition.name, len(self._derived.terms)
         return f"<kappa_{self.order} of the statistic {name!r}: {classes} classes>"
 
+    def _repr_latex_(self) -> str:
+        return formulas_as_math(family_forms.summary(self._derived))
+
     def _sympy_(self) -> Expr:
         return self.expr
 
@@ -252,6 +283,27 @@ def statistic(name: str) -> Statistic:
     Statistic(lambda f: gradient(f), 'characteristic', scale=1)
     """
     return Statistic._of(built_in(name))
+
+
+def checked_cumulant(definition: Definition, order: int, estimated: Estimated) -> FamilyCumulant:
+    """A derived cumulant that agrees with the power sum of the eigenvalues."""
+    derived = derive_family_cumulant(definition, order, estimated)
+    _require(cumulant_check(definition, estimated, derived.order))
+    return derived
+
+
+@cache
+def _checked_closed_formula(definition: Definition) -> ClosedFormula:
+    _require(closed_form_check(definition))
+    return products.closed_formula(definition)
+
+
+def _require(check: Check) -> None:
+    if not check.passed:
+        raise ArithmeticError(
+            "a derived formula failed its check, which is a fault of bhep_derivations: "
+            f"{check.claim.replace('`', '')}; found {check.found}"
+        )
 
 
 def definition_of(test: object) -> Definition:

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import bhep
+import bhep_derivations as bd
 from bhep_derivations._cli import main
 from bhep_derivations.codegen import python
 from bhep_derivations.render import report
@@ -65,6 +66,21 @@ def test_other_hypotheses_pass_their_checks_to_50_digits(estimated, bracket, che
     assert "[paper" not in shown
 
 
+def test_another_statistic_shows_its_steps_and_passes_its_checks(capsys):
+    assert main(["--test", "ksd", "--estimated", "none"]) == 0
+    shown = capsys.readouterr().out
+    for line in (
+        "L f = nabla f + t f",
+        "K_L(s, t) = exp(-(|s|^2 + |t|^2) / 2) (k_(I) I + k_(ts) t s')",
+        "D_(4,2o) = (2 a + 1)^2 (2 a + 3)^2 / 16",
+        "Passed: kappa_4 at d = 6 and a = 9/2, against the Gram matrices of the sectors, to 30",
+        "11 of 11 checks passed.",
+    ):
+        assert line in shown
+    assert "[paper" not in shown
+    assert shown.startswith(bd.statistic("ksd").steps(()).partition("High-precision")[0])
+
+
 def test_a_failed_check_gives_status_1(monkeypatch, capsys):
     monkeypatch.setattr(report, "trace_checks", lambda *_: [Check("`1 = 2`", "1", False)])
     assert main(["--order", "1"]) == 1
@@ -113,12 +129,16 @@ def test_a_new_process_mends_a_broken_library_to_the_same_bytes(tmp_path):
     broken = {
         tmp_path / "bhep" / generated.path.relative_to(library): generated
         for generated in python.generated_modules()
+        if generated.test in ("bhep", "ehs")
     }
     for path in broken:
         path.write_text("raise SystemExit(99)")
-    script = "import bhep_derivations.render.report, bhep_derivations._cli as c; exit(c.main())"
+    script = (
+        "import bhep_derivations.render.report, bhep_derivations._cli as c;"
+        "exit(any(c.main(['--write', '--test', test]) for test in ('bhep', 'ehs')))"
+    )
     environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONHASHSEED": "1"}
-    subprocess.run([sys.executable, "-c", script, "--write"], env=environment, check=True)
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
     assert all(path.read_bytes() == each.source().encode() for path, each in broken.items())
 
 
@@ -151,6 +171,10 @@ def test_emit_writes_each_file_and_replaces_only_its_own(tmp_path, monkeypatch, 
     [
         ("--emit fortran a.f", "r or c, not 'fortran'"),
         ("--emit c a.c --order 5", "neither --order"),
+        ("--test hv --order 5", "at most 4"),
+        ("--test hv --finite-sample", "--finite-sample is for BHEP only"),
+        ("--test hv --correction", "--correction is for BHEP only"),
+        ("--test hv --emit c a.c", "--emit is for BHEP only"),
         ("--emit c a --latex ./a", "a file of its own"),
         ("--finite-sample --estimated mean", "none or both, not mean"),
     ],
@@ -166,7 +190,7 @@ def test_what_cannot_be_done_is_refused(arguments, message, tmp_path, monkeypatc
 def test_latex_goes_to_the_file(tmp_path, capsys):
     path = tmp_path / "new" / "steps.tex"
     assert main(["--order", "2", "--latex", str(path)]) == 0
-    assert r"\kappa _{2}" in path.read_text()
+    assert r"\kappa_{2}" in path.read_text()
     assert capsys.readouterr().out == f"Wrote {path}\n"
 
 
@@ -175,7 +199,7 @@ def test_latex_replaces_its_own_file_and_no_other(tmp_path, capsys):
     path = tmp_path / "paper.tex"
     assert main(["--order", "1", "--latex", str(path)]) == 0
     assert main(["--order", "2", "--latex", str(path)]) == 0
-    assert r"\kappa _{2}" in path.read_text()
+    assert r"\kappa_{2}" in path.read_text()
     path.write_text(r"\documentclass{article} Two years of work.")
     assert main(["--order", "2", "--latex", str(path)]) == 2
     assert f"will not replace {path}: bhep-derive did not write it" in capsys.readouterr().err
@@ -200,6 +224,7 @@ def test_an_unusable_path_gives_status_2(tmp_path, target, capsys):
         "--order 2 --finite-sample",
         "--estimated variance",
         "--emit r",
+        "--test energy",
     ],
 )
 def test_unusable_arguments_give_status_2(arguments):

@@ -3,15 +3,20 @@
 The expressions are left unevaluated, so that their terms and factors keep this order.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from sympy import Add, Expr, Mul, Poly, Pow, Rational, Symbol, cancel, denom, factor
+from flint import fmpz_mpoly_ctx
+from sympy import Add, Expr, Integer, Mul, Poly, Pow, Rational, Symbol, cancel, denom, exp, factor
 
 from bhep_derivations.render.steps import Formula, Listing
 from bhep_derivations.symbolic.cumulants import ClassSum, Term, abbreviations, rising_factors
 from bhep_derivations.symbolic.factored import Factored
-from bhep_derivations.symbolic.generating_function import determinant, diagonal
-from bhep_derivations.symbolic.symbols import b, beta, d, g
+from bhep_derivations.symbolic.generating_function import determinant_polynomial, diagonal
+from bhep_derivations.symbolic.symbols import b, beta, d, g, q_symbols, s, t
+from bhep_derivations.symbolic.symmetry import Choice, SymmetryClass
+
+# The symbols s and t are norms. Prose uses those letters for the vectors, so these are shown.
+NORMS = {s: Symbol("|s|", nonnegative=True), t: Symbol("|t|", nonnegative=True)}
 
 
 def shorthands() -> list[Formula]:
@@ -20,24 +25,39 @@ def shorthands() -> list[Formula]:
 
 
 def grouped_determinant(order: int) -> Expr:
-    """Delta(q) by rising powers of b, each coefficient factored."""
-    terms = []
-    for (of_b, of_g), coefficient in reversed(Poly(determinant(order), b, g).terms()):
-        constant, rest = factor(coefficient).as_coeff_Mul()
-        if rest.is_Add and rest.could_extract_minus_sign():
-            constant, rest = -constant, -rest
-        terms.append(product_of(constant, b**of_b, g**of_g, in_reading_order(rest)))
+    """Delta(q) by rising powers of b, with the squares in each coefficient shown as such."""
+    q, coefficients = q_symbols(order), dict[tuple[int, int], dict[tuple[int, ...], int]]()
+    for (*of_q, of_b, of_g), c in determinant_polynomial(order).items():
+        coefficients.setdefault((of_b, of_g), {})[tuple(of_q)] = int(c)
+    ring, terms = fmpz_mpoly_ctx.get(tuple(map(str, q)), "lex"), []
+    for (of_b, of_g), coefficient in sorted(coefficients.items()):
+        number, parts = ring.from_dict(coefficient).factor_squarefree()
+        factors = [Integer(int(number)), b**of_b, g**of_g]
+        for part, power in parts:
+            monomials = (
+                product_of(int(c), *(x ** int(k) for x, k in zip(q, powers, strict=True)))
+                for powers, c in part.terms()
+            )
+            base = sum_of(*monomials)
+            factors.append(base if power == 1 else Pow(base, int(power), evaluate=False))
+        terms.append(product_of(*factors))
     return sum_of(*terms)
 
 
 def abbreviated_cumulant(cumulant: ClassSum) -> Expr:
     """kappa_r in beta, a_beta, b_beta and c_beta."""
-    terms = []
-    for term in cumulant.terms:
-        D = _abbreviated(term.D.subs(b, beta**2))
-        P = _factor(term, D, beta**2, Symbol("a_beta", positive=True))
-        terms.append(product_of(cumulant.scale * term.weight, _inverse_root(D), P))
-    return sum_of(*terms)
+    return sum_of(
+        *(
+            product_of(cumulant.scale * term.weight, *abbreviated_class(term))
+            for term in cumulant.terms
+        )
+    )
+
+
+def abbreviated_class(term: Term) -> tuple[Expr, Expr]:
+    """D^(-d/2) and P in those symbols."""
+    D = _abbreviated(term.D.subs(b, beta**2))
+    return _inverse_root(D), _factor(term, D, beta**2, Symbol("a_beta", positive=True))
 
 
 def _abbreviated(polynomial: Expr) -> Expr:
@@ -59,19 +79,35 @@ def _inverse_root(D: Expr) -> Expr:
     return Pow(base, -power * d / 2, evaluate=False)
 
 
-def class_listing(terms: Sequence[Term]) -> Listing:
+def envelope(sign: int) -> Expr:
+    """The factor of the kernel K that holds only the norms of its arguments."""
+    return exp(
+        product_of(Rational(sign, 2), sum_of(*(x**2 for x in NORMS.values()))), evaluate=False
+    )
+
+
+def operators_text(choice: Choice) -> str:
+    """The operators of the edges that take their polynomial part, as in "L_1 L_2 "."""
+    return "".join(f"L_{j} " for j, q in enumerate(choice, start=1) if q == 0)
+
+
+def class_listing(
+    classes: Sequence[SymmetryClass],
+    heading: str = "term",
+    term: Callable[[Choice], str] = lambda choice: f"{operators_text(choice)}G",
+) -> Listing:
     """One row for each class."""
     rows = tuple(
         (
             f"`{symmetry.name}`",
             f"`({', '.join(map(str, symmetry.representative))})`",
-            f"`{''.join(f'L_{j} ' for j in symmetry.operators)}G`",
+            f"`{term(symmetry.representative)}`",
             str(symmetry.count),
             "`+`" if symmetry.sign > 0 else "`-`",
         )
-        for symmetry in (term.symmetry for term in terms)
+        for symmetry in classes
     )
-    return Listing(("class", "`q`", "term", "count", "sign"), rows)
+    return Listing(("class", "`q`", heading, "count", "sign"), rows)
 
 
 def base_formula(term: Term) -> Formula:
@@ -91,9 +127,10 @@ def _factor(term: Term, D: Expr, b: Expr, g: Expr) -> Expr:
     """P, written with the given stand-ins for D, b and g."""
     summands = (
         product_of(
-            *map(in_reading_order, rising_factors(s.k)), *factors_of(s.numerator, b, g, D**s.depth)
+            *map(in_reading_order, rising_factors(each.k)),
+            *factors_of(each.numerator, b, g, D**each.depth),
         )
-        for s in term.summands
+        for each in term.summands
     )
     return sum_of(*[term.leading] * (term.leading != 0), *summands)
 

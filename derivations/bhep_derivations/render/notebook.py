@@ -1,20 +1,21 @@
 """Formulas and listings as the LaTeX that a notebook typesets."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from bhep_derivations.render.latex import TEX, mathematics
+from sympy import Expr
+
+from bhep_derivations.render.line_breaks import broken
+from bhep_derivations.render.mathematics import as_mathematics, mathematics
 from bhep_derivations.render.steps import Formula, Listing
-from bhep_derivations.render.typesetting import Typesetter
 
-# MathJax breaks no lines by itself, and knows nothing of TeX's penalties.
-_MATHJAX = replace(TEX, times=" ", new_line=r" \\ &\quad ", fractions_can_break=True, max_sum=80)
+_WIDTH = 44  # in em: what a notebook's cell shows without scrolling
 
 
 def formulas_as_math(formulas: Sequence[Formula]) -> str:
     """One below the other, aligned at their equals signs."""
     rows = (
-        f"{mathematics(formula.left)} &= {Typesetter(_MATHJAX, formula.as_written)(formula.right)}"
+        f"{mathematics(formula.left)} &= "
+        + r" \\ &\quad ".join(broken(as_mathematics(formula.right, formula.as_written), _WIDTH))
         for formula in formulas
     )
     return _display(r"\begin{aligned}", r" \\[1ex] ".join(rows), r"\end{aligned}")
@@ -27,8 +28,10 @@ def listing_as_math(listing: Listing) -> str:
     return _display(begin, header, r"\\ \hline", r" \\ ".join(rows), r"\end{array}")
 
 
-def _cell(text: str) -> str:
-    return mathematics(text.strip("`")) if text.startswith("`") else rf"\text{{{text}}}"
+def _cell(cell: str | Expr) -> str:
+    if not isinstance(cell, str):
+        return as_mathematics(cell)
+    return mathematics(cell.strip("`")) if cell.startswith("`") else rf"\text{{{cell}}}"
 
 
 def _display(*parts: str) -> str:

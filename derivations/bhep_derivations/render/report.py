@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from types import ModuleType
 
+from bhep_derivations.codegen.family import STORED_HYPOTHESES
 from bhep_derivations.codegen.python import EMITTED_ORDERS
+from bhep_derivations.render.latex import TITLE
 from bhep_derivations.render.sections import cumulants, distributions
 from bhep_derivations.render.sections.corrections import correction_sections
+from bhep_derivations.render.sections.family import family_sections
 from bhep_derivations.render.sections.finite_sample import finite_sample_sections
 from bhep_derivations.render.sections.known_parameters import known_parameter_section
-from bhep_derivations.render.steps import Section
-from bhep_derivations.symbolic import Estimated
+from bhep_derivations.render.steps import Section, without_pointers
+from bhep_derivations.symbolic import MAX_FAMILY_ORDER, Estimated
+from bhep_derivations.symbolic.family.definition import Definition
 from bhep_derivations.verify import known_parameters
 from bhep_derivations.verify.check import Check
 from bhep_derivations.verify.corrections import correction_checks
 from bhep_derivations.verify.cumulants import printed_value_checks, trace_checks
+from bhep_derivations.verify.family import family_checks
 from bhep_derivations.verify.integrals import integral_checks
 from bhep_support.checks import BOTH_ESTIMATED
 
@@ -25,6 +30,7 @@ class Report:
 
     derivations: list[Section]
     checks: list[Check]
+    title: str = TITLE
 
     @property
     def failures(self) -> list[Check]:
@@ -43,7 +49,7 @@ class Report:
 def main_sections(estimated: Estimated) -> list[Section]:
     """The first four cumulants and, for the paper's hypothesis, all its other formulas."""
     sections = [
-        cumulants.kernel_section(estimated),
+        *_opening(estimated),
         cumulants.cumulant_section(4, estimated),
         cumulants.lower_orders_section(estimated),
     ]
@@ -54,7 +60,7 @@ def main_sections(estimated: Estimated) -> list[Section]:
         distributions.pearson_section(),
         distributions.lognormal_section(),
     ]
-    return [distributions.statistic_section(), *sections, *fits]
+    return [*sections, *fits]
 
 
 def main_report(estimated: Estimated, *, with_library: bool) -> Report:
@@ -67,8 +73,27 @@ def main_report(estimated: Estimated, *, with_library: bool) -> Report:
 
 def order_report(order: int, estimated: Estimated, *, with_library: bool) -> Report:
     """One cumulant."""
-    sections = [cumulants.kernel_section(estimated), cumulants.cumulant_section(order, estimated)]
+    sections = [*_opening(estimated), cumulants.cumulant_section(order, estimated)]
     return Report(sections, _cumulant_checks([order], estimated, with_library))
+
+
+def family_report(
+    definition: Definition,
+    estimated: Estimated,
+    order: int | None = None,
+    *,
+    with_library: bool = False,
+) -> Report:
+    """A statistic from its definition to one cumulant, or to the first four."""
+    orders = [order] if order else range(1, MAX_FAMILY_ORDER + 1)
+    checks = family_checks(definition, estimated, orders)
+    if with_library and estimated in STORED_HYPOTHESES:
+        checks.append(_library().family_cumulant_check(definition, orders, estimated))
+    return Report(
+        family_sections(definition, estimated, orders),
+        checks,
+        f"Derivations for a test of normality: {definition.name}".replace("`", "'"),
+    )
 
 
 def finite_sample_report(estimated: Estimated, *, with_library: bool) -> Report:
@@ -88,6 +113,14 @@ def correction_report(*, with_library: bool) -> Report:
     if with_library:
         checks.append(_library().correction_check())
     return Report(correction_sections(), checks)
+
+
+def _opening(estimated: Estimated) -> list[Section]:
+    """The statistic and its kernel, which define the symbols of all that follows."""
+    statistic = distributions.statistic_section()
+    if estimated != BOTH_ESTIMATED:
+        statistic = Section(statistic.title, without_pointers(statistic.steps))
+    return [statistic, cumulants.kernel_section(estimated)]
 
 
 def _cumulant_checks(

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 
 from sympy import Expr, ImmutableMatrix
@@ -15,8 +16,12 @@ _TIE = "\N{NO-BREAK SPACE}"
 
 
 def _leaf(expression: Expr) -> str:
+    if expression.is_Symbol:
+        return str(expression.name)
+    if expression.is_Integer:  # SymPy's printer is slow, and most leaves are of these two kinds.
+        return str(expression.p)
     text = str(expression).replace("**", "^").replace("*", " ")
-    return re.sub(r"\bI\b", "i", text.replace("gamma(", "Gamma(").replace("asinh", "arsinh"))
+    return re.sub(r"\bI\b", "i", text)
 
 
 def _fraction(above: str, below: list[str]) -> str:
@@ -31,12 +36,11 @@ def _power(base: str, exponent: Expr) -> str:
 
 _PLAIN = Notation(
     leaf=_leaf,
-    function=lambda name: "Gamma" if name == "gamma" else name,
+    function=str,
     fraction=_fraction,
     power=_power,
     brackets="({})".format,
     unbroken=lambda text: text.replace(" ", _TIE),
-    times=" ",
     new_line="\n",
     indent=2 * _TIE,
     fractions_can_break=True,
@@ -45,7 +49,8 @@ _PLAIN = Notation(
 
 def as_text(sections: Sequence[Section]) -> str:
     """All sections, wrapped to `WIDTH` columns."""
-    return "\n".join(map(_section, sections))
+    text = unicodedata.normalize("NFD", "\n".join(map(_section, sections)))
+    return text.encode("ascii", "ignore").decode()  # Names lose their accents.
 
 
 def _section(section: Section) -> str:
@@ -64,12 +69,16 @@ def _step(step: Step) -> str:
             [_wrapped(first, "", ""), *(_wrapped(o, _INDENT, _INDENT) for o in others)]
         )
     if isinstance(step, Listing):
-        return _grid([[cell.replace("`", "") for cell in row] for row in (step.header, *step.rows)])
+        return _grid([list(map(_cell, row)) for row in (step.header, *step.rows)])
     *lines, last = _formula(step).split("\n")
     pointer = f"  [paper, {step.source}]" if step.source else ""
     if len(last) + len(pointer) > WIDTH:
         lines, last = [*lines, last], ""
     return "\n".join([*lines, (last + pointer.rjust(WIDTH - len(last))).rstrip()])
+
+
+def _cell(cell: str | Expr) -> str:
+    return cell.replace("`", "") if isinstance(cell, str) else Typesetter(_PLAIN, True)(cell)
 
 
 def _formula(step: Formula) -> str:

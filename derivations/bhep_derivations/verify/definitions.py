@@ -5,6 +5,7 @@ SymPy applies the operator in coordinates, and the trapezoidal rule sums |L f|^2
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 
 from mpmath import MPContext, mpf
 from sympy import Add, Expr, Rational, S, Symbol, exp, lambdify, sqrt
@@ -16,11 +17,12 @@ from bhep_derivations.symbolic.family.operators import Action, Word
 
 _DIGITS = 45
 # The step and the range leave errors of about exp(-this), times the integrand's polynomial.
-_EXPONENT = 100
+_EXPONENT = 90
 
-Rows = Sequence[tuple[Fraction, Fraction]]
+Rows = tuple[tuple[Fraction, Fraction], ...]
 
 
+@cache
 def quadrature_statistic(definition: Definition, rows: Rows, d: int, a: Fraction) -> mpf:
     """T for rows that are short against sqrt(a), taken as residuals, for an even d.
 

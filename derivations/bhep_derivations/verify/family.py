@@ -7,8 +7,8 @@ from itertools import product
 
 from mpmath import MPContext, mpf
 
-from bhep_derivations.symbolic import Estimated
-from bhep_derivations.symbolic.family.cumulants import MAX_FAMILY_ORDER, derive_family_cumulant
+from bhep_derivations.symbolic import MAX_FAMILY_ORDER, Estimated
+from bhep_derivations.symbolic.family.cumulants import derive_family_cumulant
 from bhep_derivations.symbolic.family.definition import Definition
 from bhep_derivations.symbolic.family.products import closed_formula, cumulant_formula
 from bhep_derivations.verify.check import Check
@@ -22,8 +22,8 @@ DIGITS = 30
 CUMULANT_POINTS = ((3, Fraction(31, 2)), (6, Fraction(9, 2)))
 # Three rows for each d: in a plane, and on a line.
 SAMPLES: dict[int, Rows] = {
-    2: [(Fraction(x, 8), Fraction(y, 8)) for x, y in ((-10, 3), (1, -7), (12, 5))],
-    4: [(Fraction(x, 8), Fraction(0)) for x in (-10, 1, 12)],
+    2: tuple((Fraction(x, 8), Fraction(y, 8)) for x, y in ((-10, 3), (1, -7), (12, 5))),
+    4: tuple((Fraction(x, 8), Fraction(0)) for x in (-10, 1, 12)),
 }
 _SAMPLE_A = Fraction(25, 2)
 

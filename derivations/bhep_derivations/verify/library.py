@@ -12,16 +12,20 @@ import bhep
 from bhep._internal.finite_sample import finite_shape, known_cumulants, relative_series
 from bhep._internal.types import Moments
 from bhep_derivations.symbolic import Estimated
+from bhep_derivations.symbolic.family.cumulants import derive_family_cumulant
+from bhep_derivations.symbolic.family.definition import Definition
+from bhep_derivations.symbolic.family.products import cumulant_formula
 from bhep_derivations.symbolic.known_parameters import ORDERS, exact_cumulant
 from bhep_derivations.symbolic.statistic import n
 from bhep_derivations.symbolic.symbols import b, d
 from bhep_derivations.verify.check import Check
 from bhep_derivations.verify.cumulants import rounded
-from bhep_derivations.verify.intervals import certified_cumulant
+from bhep_derivations.verify.intervals import certified_cumulant, certified_sum
 from bhep_derivations.verify.power_series import series_moments
 
 LIBRARY_DIMENSIONS = (1, 2, 5, 100, 1000)
 LIBRARY_BETAS = ("0.001", "0.1", "1", "100")
+LIBRARY_EXCESSES = ("0.01", "1", "10000")  # of a, over the least at which there is a limit
 KNOWN_CELLS = tuple(product((2, 30, 10**9), (1, 7, 2000), (0.01, 1.0, 20.0)))
 SERIES_CELLS = ((5, 3, 1.0), (30, 2, 0.25))
 LIMIT_CELLS = tuple(product((1, 2, 10), (0.1, 1.0, 3.0)))
@@ -41,9 +45,31 @@ def cumulant_check(orders: Sequence[int], estimated: Estimated) -> Check:
         if float(exact) > 1e-308:
             found = bhep.cumulant(order, dimension, beta, estimated=estimated)
             errors.append(abs(Fraction(found) / exact - 1))
+    return _fourteen_digits(errors, f"`beta` from {LIBRARY_BETAS[0]} to {LIBRARY_BETAS[-1]}")
+
+
+def family_cumulant_check(
+    definition: Definition, orders: Sequence[int], estimated: Estimated
+) -> Check:
+    """The same for another built-in statistic, from near the least a to where its terms cancel."""
+    values = [definition.least_a_of_limit + Fraction(excess) for excess in LIBRARY_EXCESSES]
+    errors = []
+    for order in orders:
+        formula = cumulant_formula(derive_family_cumulant(definition, order, estimated))
+        for dimension, a in product(LIBRARY_DIMENSIONS, values):
+            exact = certified_sum(formula, dimension, a, 25)
+            if 1e-308 < exact < 1e308:
+                found = bhep.cumulant(
+                    order, dimension, test=definition.name, a=a, estimated=estimated
+                )
+                errors.append(abs(Fraction(found) / Fraction(str(exact)) - 1))
+    return _fourteen_digits(errors, f"`a` from {float(values[0]):g} to {float(values[-1]):g}")
+
+
+def _fourteen_digits(errors: Sequence[Fraction], parameters: str) -> Check:
     return Check(
         f"bhep.cumulant has a relative error under 1e-14 for `d` from {LIBRARY_DIMENSIONS[0]} to "
-        f"{LIBRARY_DIMENSIONS[-1]} and `beta` from {LIBRARY_BETAS[0]} to {LIBRARY_BETAS[-1]}",
+        f"{LIBRARY_DIMENSIONS[-1]} and {parameters}",
         f"at most {rounded(max(errors), 2):e} in {len(errors)} cases",
         max(errors) < Fraction(1, 10**14),
     )

@@ -8,8 +8,9 @@ mean is estimated, and that of degree 2 if the covariance is.
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 from math import comb, factorial
+from operator import mul
 
-import numpy as np
+from flint import fmpz_mat
 from mpmath import MPContext, mpf
 
 _BITS = 400
@@ -76,14 +77,15 @@ def _gram_matrix(mp: MPContext, l: int, d: int, b: mpf, kept: range) -> list[lis
 
 def power_traces(triangle: Sequence[Sequence[mpf]], highest: int) -> list[Fraction]:
     """tr M, ..., tr M^highest of a symmetric matrix, in integers for speed."""
-    matrix = np.zeros((len(triangle), len(triangle)), dtype=object)
-    for j, row in enumerate(triangle):
-        matrix[j, : j + 1] = matrix[: j + 1, j] = [_fixed_point(entry) for entry in row]
-    powers = [np.identity(len(triangle), dtype=object) << _BITS, matrix]
+    entries = [[_fixed_point(entry) for entry in row] for row in triangle]
+    size = range(len(entries))
+    matrix = fmpz_mat([[entries[max(j, k)][min(j, k)] for k in size] for j in size])
+    powers = [matrix**0, matrix]
     while 2 * (len(powers) - 1) < highest:
-        powers.append((powers[-1] @ matrix) >> _BITS)
+        powers.append(powers[-1] * matrix)
+    flat = [power.entries() for power in powers]
     return [
-        Fraction((powers[r // 2] * powers[r - r // 2]).sum(), 4**_BITS)
+        Fraction(int(sum(map(mul, flat[r // 2], flat[r - r // 2]))), 2 ** (r * _BITS))
         for r in range(1, highest + 1)
     ]
 

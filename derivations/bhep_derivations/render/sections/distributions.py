@@ -13,14 +13,21 @@ def statistic_section() -> Section:
     return Section(
         "The statistic",
         (
+            "Let `X_1, ..., X_n` be observations in `R^d`, and let `Y_1, ..., Y_n` be their "
+            "residuals: the observations less the mean, times the inverse root of the covariance "
+            "matrix. Write `s.t` for the inner product, `|t|` for the norm and `i` for the "
+            "imaginary unit. Let `psi_n(t)` be the mean of the `exp(i t.Y_j)`. For `beta > 0`, "
+            "let `phi_beta` be the normal density with mean 0 and covariance matrix `beta^2 I`. "
+            "The statistic is",
             Formula(
                 "T_(n,beta)",
-                "n int |psi_n(t) - exp(-|t|^2/2)|^2 phi_beta(t) dt",
+                "n int_(R^d) |psi_n(t) - exp(-|t|^2/2)|^2 phi_beta(t) dt",
                 source=paper.LIMIT,
             ),
-            "Here `psi_n` is the mean of `exp(i t.Y_j)` over the standardised rows. Expanding the "
-            "square leaves three Gaussian integrals:",
+            "The integral converges, as the square is at most 4. Expanding the square leaves three "
+            "Gaussian integrals, and",
             Formula("T_(n,beta)", "sum_(j,k) A(|Y_j - Y_k|) + sum_j B(|Y_j|) + C"),
+            "where all indices run from 1 to `n`, and",
             Formula("A(r)", form.pair.at(Symbol("r") ** 2)),
             Formula("B(r)", form.single.at(Symbol("r") ** 2)),
             Formula("C", form.constant.at(0)),
@@ -35,9 +42,12 @@ def johnson_section() -> Section:
     return Section(
         "Johnson's transforms",
         (
-            "Write `T = xi + lambda Y`. Johnson's system makes `Z = gamma + delta f(Y)` standard "
-            "normal, for one of three increasing functions: that of the lognormal family `S_L` on "
-            "`y > 0`, of the unbounded `S_U`, or of the bounded `S_B` on `0 < y < 1`.",
+            "A fit replaces the limit `T` of the statistic by a simpler variable with the same "
+            "first moments. Let `Phi` and `phi` be the standard normal distribution function and "
+            "density. Write `T = xi + lambda Y`, with `lambda > 0`. For numbers `gamma` and "
+            "`delta > 0`, Johnson's system makes `Z = gamma + delta f(Y)` standard normal, for "
+            "one of three increasing functions: that of the lognormal family `S_L` on `y > 0`, of "
+            "the unbounded `S_U`, or of the bounded `S_B` on `0 < y < 1`. They are",
             *(Formula(f"f_{k}(y)", x.transform, source=paper.JOHNSON) for k, x in families.items()),
             "So the upper-tail probability of a value `t` inside the support is",
             Formula("p_J(t)", "1 - Phi(gamma + delta f((t - xi) / lambda))", source=paper.JOHNSON),
@@ -62,7 +72,8 @@ def pearson_section() -> Section:
     return Section(
         "Pearson types VI and IV",
         (
-            "A density of Pearson's system has",
+            "A density `f` of Pearson's system has, for some constants `a`, `c_0`, `c_1` and "
+            "`c_2`,",
             Formula("f'/f", "-(y - a) / (c_0 + c_1 y + c_2 y^2)", source=paper.PEARSON),
             "With `Q` the denominator, the derivative of `y^k Q f` integrates to zero. For mean 0, "
             "variance 1, skewness `gamma_1` and kurtosis `beta_2`, the cases `k = 0` to 3 give",

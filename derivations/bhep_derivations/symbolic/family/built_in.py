@@ -1,5 +1,6 @@
 """The statistics that have a name. Those of R's package mnt have its scales, as of version 1.3."""
 
+from dataclasses import replace
 from functools import cache
 
 from sympy import pi
@@ -11,20 +12,24 @@ from bhep_support.checks import one_of
 
 _DENSITY = (a / pi) ** (d / 2)  # makes the weight a normal density
 
+# The operator, the transform and the scale.
 _DEFINITIONS = {
-    # Baringhaus, Henze, Epps and Pulley, with a = 1 / (2 beta^2)
     "bhep": (lambda f: f, "characteristic", _DENSITY),
-    # Henze and Jiménez-Gamero
     "hjg": (lambda f: f, "moment", pi ** (-d / 2)),
-    # Henze and Visagie
     "hv": (lambda f: gradient(f) - times_t(f), "moment", 16 * a**2 * _DENSITY),
-    # Dörr, Ebner and Henze's two tests from the harmonic oscillator
     "deht": (laplacian, "characteristic", _DENSITY / d**2),
     "dehu": (lambda f: laplacian(f) - (t**2 - d) * f, "characteristic", _DENSITY / d**2),
-    # Ebner, Henze and Strieder
     "ehs": (gradient, "characteristic", 1),
-    # The kernel Stein discrepancy, with a Gaussian kernel
     "ksd": (lambda f: gradient(f) + times_t(f), "characteristic", _DENSITY),
+}
+_CREDITS = {
+    "bhep": "The statistic is BHEP, for `a = 1 / (2 beta^2)`.",
+    "hjg": "The statistic is due to Henze and Jiménez-Gamero.",
+    "hv": "The statistic is due to Henze and Visagie.",
+    "deht": "The statistic is due to Dörr, Ebner and Henze.",
+    "dehu": "The statistic is due to Dörr, Ebner and Henze.",
+    "ehs": "The statistic is due to Ebner, Henze and Strieder.",
+    "ksd": "The statistic is the kernel Stein discrepancy with a Gaussian kernel.",
 }
 
 
@@ -35,4 +40,4 @@ def built_in(name: object) -> Definition:
 
 @cache
 def _defined(name: str) -> Definition:
-    return define(*_DEFINITIONS[name], name=name)
+    return replace(define(*_DEFINITIONS[name], name=name), credit=_CREDITS.get(name, ""))

@@ -56,3 +56,9 @@ def derive_closed_form(definition: Definition) -> ClosedForm:
         single=integral(first, normal, "ss"),
         constant=integral(normal, normal),
     )
+
+
+def wave_factor(definition: Definition) -> dict[tuple[int, ...], Factors]:
+    """The polynomial in |s|^2, |t|^2 and s.t by which M, acting on t, multiplies exp(s.t)."""
+    image = weighted_square(definition.operator, exponential(dot("s", "t")), "t")
+    return image.polynomial.coefficients("ss", "tt", "st")

@@ -8,18 +8,18 @@ choices of parts fall into the classes of the cycle's symmetries.
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from bhep_derivations.symbolic import Estimated
+from sympy import ImmutableMatrix, hessian, symbols
+
+from bhep_derivations.symbolic import MAX_FAMILY_ORDER, Estimated
 from bhep_derivations.symbolic.cumulants import chi_square_cumulant
 from bhep_derivations.symbolic.family.definition import Definition
 from bhep_derivations.symbolic.family.gaussians import Gaussian, exponential, weighted_square
 from bhep_derivations.symbolic.family.ratios import Factors, dot, from_sympy
 from bhep_derivations.symbolic.kernel import lost_polynomial
-from bhep_derivations.symbolic.symbols import w
+from bhep_derivations.symbolic.symbols import a, q_symbols, w
 from bhep_derivations.symbolic.symmetry import Choice, SymmetryClass, symmetry_classes
 from bhep_support.checks import whole_number
 from bhep_support.progress import progress
-
-MAX_FAMILY_ORDER = 4
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,14 @@ def kernel_parts(definition: Definition, estimated: Estimated) -> tuple[Gaussian
     envelope = definition.sign * (dot("s", "s") + dot("t", "t")) / 2
     lost = from_sympy(lost_polynomial(estimated, definition.sign), {w: dot("s", "t")})
     return exponential(envelope, times=lost), exponential(envelope + dot("s", "t"))
+
+
+def cycle_matrix(definition: Definition, order: int) -> ImmutableMatrix:
+    """C(q): in each coordinate, the exponents of a cycle add up to -x'C(q)x."""
+    x = symbols(f"x_1:{order + 1}")
+    edges = zip(q_symbols(order), x, x[1:] + x[:1], strict=True)
+    exponent = sum((definition.sign - a) * y**2 + q * y * z for q, y, z in edges)
+    return ImmutableMatrix(-hessian(exponent, x) / 2)
 
 
 @lru_cache(maxsize=32)

@@ -27,6 +27,7 @@ class Definition:
     transform: str
     scale: Expr
     name: str = field(compare=False)
+    credit: str = field(default="", compare=False)  # a sentence on where the statistic is from
 
     @property
     def sign(self) -> int:

@@ -97,8 +97,8 @@ def kernel_expression(definition: Definition, estimated: Estimated) -> Expr:
         exponential, polynomial = (
             in_variables(each, s**2, t**2, w) for each in (entry.exponential, entry.polynomial)
         )
-        terms.append(envelope * (exponential * exp(w) - polynomial) * _matrix(entry.matrix))
-    return sum(terms[1:], terms[0])
+        terms.append((exponential * exp(w) - polynomial) * _matrix(entry.matrix))
+    return envelope * sum(terms[1:], terms[0])
 
 
 def _matrix(name: str) -> Expr:

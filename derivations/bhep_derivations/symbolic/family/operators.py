@@ -206,7 +206,7 @@ def _require_order(order: int) -> None:
 
 
 def _polynomial_in_t(given: object) -> Poly:
-    if _is_matrix(given) or isinstance(given, list | tuple):
+    if _is_matrix(given) or isinstance(given, list | tuple) or getattr(given, "ndim", 0):
         raise ValueError("the operator is not rotation invariant: it has a fixed vector or matrix")
     factor = exact(given, "a factor in the operator")
     if foreign := factor.free_symbols - {t, d, a}:

@@ -62,14 +62,6 @@ class Factors:
     constant: Fraction
     powers: tuple[tuple[Polynomial, int], ...]
 
-    def at(self, d: int, a: Fraction) -> Fraction:
-        """The exact value."""
-        value = self.constant
-        for rows, power in self.powers:
-            terms = (c * d**i * a**j for i, row in enumerate(rows) for j, c in enumerate(row) if c)
-            value *= sum(terms, Fraction(0)) ** power
-        return value
-
 
 @dataclass(frozen=True)
 class Ratio:
@@ -138,6 +130,11 @@ def rows_of(polynomial: fmpq_mpoly) -> Polynomial:
         rows[i] += [0] * (j + 1 - len(rows[i]))
         rows[i][j] = int(coefficient.p)
     return tuple(map(tuple, rows))
+
+
+def from_rows(rows: Polynomial) -> fmpq_mpoly:
+    """The inverse of `rows_of`."""
+    return sum((c * D**i * A**j for i, row in enumerate(rows) for j, c in enumerate(row)), ZERO)
 
 
 def _separated(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
