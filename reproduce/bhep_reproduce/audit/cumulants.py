@@ -72,3 +72,11 @@ def large_d_tree(order: int) -> tuple[Node, Node]:
     cumulant = derive_cumulant(order)
     first, second = (power(_product(term.base), _DECAY) for term in cumulant.terms[:2])
     return mul(number(cumulant.scale), first), mul(power(D, 2 * order), second)
+
+
+@cache
+def correction_tree(order: int) -> Node:
+    """The coefficient of 1/n in BHEP's cumulant at sample size n."""
+    if not 1 <= order <= 4:
+        raise Unreadable("the terms in 1/n are derived up to order 4")
+    return tree_of(bd.cumulant(order).correction, _SYMBOLS)

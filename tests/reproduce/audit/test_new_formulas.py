@@ -62,6 +62,9 @@ def verdicts(latex, paper=PAPER):
         ),
         (r"\frac{\partial}{\partial\beta}\kappa_1(2,\beta) = @\beta^5/a_\beta^4", "48", "24"),
         (r"For $\beta=2$, $\int_{\R^d}\|t\|^2\varphi_\beta(t)\,\D t = @d$.", "4", "2"),
+        (r"c_1(2,1) = @/81", "8", "7"),
+        (r"For $d=2$ and $\beta=1$, $\E T_{n,\beta} = 8/27 + @/(81n) + O(1/n^2)$.", "8", "7"),
+        (r"\kappa_2(n) = \kappa_2 + c_@/n + O(n^{-2})", "2", "1"),
         (r"\kappa_6 = @\tr(A^6)", "3{,}840", "3{,}841"),
         (r"\kappa_1(2,\beta)/3 = @\beta^6/a_\beta^3", r"\frac83", "2.66"),
         (r"\gamma_1(d,\beta) \xrightarrow{\beta\to\infty} @", "0", "1"),
@@ -83,6 +86,7 @@ def test_a_true_statement_is_proved_and_its_neighbour_differs(latex, right, wron
         (r"E_J(2,1) < @\%", "1", "0.5"),
         (r"\max_{(d,\beta)}E_P(d,\beta) \approx @\%", "3.15", "3.16"),
         (r"For $@\le d\le5$, $\gamma_1(d,1) < 2$.", "2", "1"),
+        (r"\lim_{n\to\infty}n(\kappa_1(n,2,1) - 8/27) \approx @", "0.0988", "0.0987"),
         (r"\lim_{\beta\to0}\gamma_1(1,\beta) \approx @", "2.828", "2.829"),
     ],
 )
@@ -103,6 +107,8 @@ def test_digits(latex, right, wrong):
         r"\E[T_{n,\beta}] = \kappa_1",
         r"K(s,t) = K(-s,-t)",
         r"\beta^2 = d",
+        r"\kappa_1(n) = \kappa_1 + c_1/n + o(n^{-2})",  # beyond the terms that we have
+        r"c_2 = 0",  # Pearson's constant
         r"\kappa_1(2,\beta)/3 = 2.67\beta^6/a_\beta^3",
         r"\kappa_3 = 0{,}008\tr(A^3)",
         r"\kappa_3 = 8{,}000\tr(A^3)",

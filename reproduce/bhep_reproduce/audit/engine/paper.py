@@ -1,7 +1,7 @@
 """A paper as a value: all that the engine has to be told in order to audit it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,6 +11,7 @@ from bhep_reproduce.audit.engine.baseline import Baseline
 from bhep_reproduce.audit.engine.vocabulary import Vocabulary
 from bhep_reproduce.audit.findings import Part, Remark
 from bhep_reproduce.audit.latex.document import Printed
+from bhep_reproduce.audit.latex.math_tokens import Tokens
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.compare.verdict import Judgement
 from bhep_reproduce.paper.item import Item
@@ -52,7 +53,8 @@ class Theory:
     `in_quantities` rewrites a formula in a few basic quantities, between which relations are cheap
     to prove, and `in_closed_form` writes those out. `numerical` gives the functions that have no
     closed form, for one audit. `expanded` puts in the first terms of any series that the theory
-    knows for a limit. Its remainder has a factor whose name starts with `BOUNDED`.
+    knows for a limit. Its remainder has a factor whose name starts with `BOUNDED`. `respelled` puts
+    a side in a form that the notation can read, given its statement and the names that are defined.
     """
 
     scope: Scope
@@ -63,6 +65,8 @@ class Theory:
     in_closed_form: Callable[[Node], Node] = lambda tree: tree
     numerical: Callable[[], Mapping[Any, Any]] = dict
     expanded: Callable[[Node, "Limit"], Node] = lambda tree, _: tree
+    respelled: Callable[[Tokens, Tokens, Collection[str]], Tokens] = lambda side, *_: side
+    sample_size: str = ""  # It can only grow, and a remainder in it needs no words to say so.
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, NOTATION
 from bhep_reproduce.audit.engine.paper import BOUNDED
 from bhep_reproduce.audit.limits import Unreadable
 
-_J, _INFINITY = symbol("j'"), symbol(r"\infty")
+_J, _N, _INFINITY = symbol("j'"), symbol("n"), symbol(r"\infty")
 
 
 @cache
@@ -64,6 +64,10 @@ def _kappa(order: int) -> Symbol:
 
 
 def _cumulant(order: Node, *parameters: Node) -> Node:
+    if order.op == "list":  # with a sample size
+        if len(order.args) != 2 or order.args[1] != _N:
+            raise Unreadable("only n may follow the order of a cumulant")
+        order, parameters = order.args[0], (D, BETA, _N)
     return Node("indexed", r"\kappa", (order, *(parameters or (D, BETA))))
 
 
@@ -88,18 +92,21 @@ def _central_moment(index: Node) -> Node:
 
 
 def _expectation(operand: Node) -> Node:
-    """Of a polynomial in the limit variable at one d and beta."""
+    """Of a polynomial in the statistic or its limit, at one d and beta."""
+    operand = operand.replaced({symbol(r"T_{n,\beta}"): _variable(Node("list", args=(_N, BETA)))})
     variables = [part for part in operand.walk() if (part.op, part.value) == ("indexed", "T")]
-    if len(variables) != 1 or len(variables[0].args) != 2:
-        raise Unreadable("only expectations of polynomials in the limit variable are known")
+    if len(variables) != 1:
+        raise Unreadable("only expectations of polynomials in the statistic or its limit are known")
     parts = enumerate(coefficients(operand, variables[0]))
     return add(*(mul(part, _moment(k, False, *variables[0].args)) for k, part in parts))
 
 
 def _variable(beta: Node) -> Node:
-    if beta.op == "list":
-        raise Unreadable("only the limit variable is understood here, not the statistic at some n")
-    return Node("indexed", "T", (D, beta))
+    if beta.op != "list":
+        return Node("indexed", "T", (D, beta))
+    if len(beta.args) != 2 or beta.args[0] != _N:
+        raise Unreadable("the statistic is understood for a general n, not at one sample size")
+    return Node("indexed", "T", (D, beta.args[1], _N))
 
 
 def _power_sum(order: Node, *parameters: Node) -> Node:

@@ -16,8 +16,8 @@ from bhep_reproduce.audit.algebra.printing import latex, signed_sum
 from bhep_reproduce.audit.algebra.scope import Scope
 from bhep_reproduce.audit.algebra.tree import Node, symbol
 from bhep_reproduce.audit.algebra.vectors import arrow
-from bhep_reproduce.audit.ebner_henze.expected import cumulants, operators
-from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, class_symbol
+from bhep_reproduce.audit.ebner_henze.expected import cumulants, finite_sample, operators
+from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, NOTATION, class_symbol
 from bhep_reproduce.audit.limits import Unreadable
 
 WEIGHT = r"(2\pi\beta^2)^{-d/2}\exp(-\frac{\|t\|^2}{2\beta^2})"
@@ -49,7 +49,12 @@ def limit_scope() -> Scope:
         definitions |= {D: latex(_in_b_and_g(term.base)), P: _constant_p(term)}
     return FREE.extended(
         definitions,
-        {**cumulants.RULES, r"\mathcal{L}_": lambda j: Node("operator", r"\mathcal{L}", (j,))},
+        {
+            **cumulants.RULES,
+            **finite_sample.RULES,
+            r"\mathcal{L}_": lambda j: Node("operator", r"\mathcal{L}", (j,)),
+        },
+        notation=replace(NOTATION, functions=NOTATION.functions | set(finite_sample.RULES)),
         vectors=frozenset("stuvxY"),
         universe=r"\mathcal{I}",
         differentiate=_differentiate,

@@ -14,6 +14,7 @@ from bhep_reproduce.audit.ebner_henze.expected import (
     appendix,
     computed,
     cumulants,
+    finite_sample,
     fits,
     limit_distribution,
 )
@@ -34,13 +35,24 @@ def theory(test: str = "bhep") -> Theory:
     return Theory(
         limit_scope(),
         _expectations,
-        {**_WHOLE, r"\beta": Range(r"\beta", 0), r"\alpha": Range(r"\alpha", 0, 1)},
+        {
+            **_WHOLE,
+            "n": _WHOLE["d"]._replace(name="n"),
+            r"\beta": Range(r"\beta", 0),
+            r"\alpha": Range(r"\alpha", 0, 1),
+        },
         _ORDERS,
         cumulants.in_cumulants,
-        lambda tree: with_functions_written_out(cumulants.in_closed_form(tree)),
+        _in_closed_form,
         computed.quantities,
-        cumulants.expanded,
+        lambda tree, limit: cumulants.expanded(finite_sample.expanded(tree, limit), limit),
+        finite_sample.respelled,
+        sample_size="n",
     )
+
+
+def _in_closed_form(tree: Node) -> Node:
+    return with_functions_written_out(cumulants.in_closed_form(finite_sample.in_closed_form(tree)))
 
 
 @cache

@@ -62,7 +62,8 @@ class Checker:
             elif (
                 name
                 and len(side_ranges(printed.tokens)) == 2
-                and not (found[printed].failed or self.abbreviations.has_rival(name, printed))
+                and (found[printed].id == "formula/new" or not found[printed].failed)
+                and not self.abbreviations.has_rival(name, printed)
             ):
                 id, maths = f"notation/{name}", Mathematics(printed.tokens)
                 reason, place = "a new abbreviation, taken as defined", printed.place()

@@ -43,6 +43,7 @@ class Claim:
 
     def parsed(self, side: Tokens) -> Node:
         """Notes the order in which arguments are read, and refuses what looks like another."""
+        side = self.theory.respelled(side, self.tokens, self.scope.definitions)
         tree, ranges = parse(side, self.scope.notation), self.theory.ranges
         for node in (node for node in tree.walk() if node.op == "apply"):
             names = self.scope.notation.parameters.get(key_of(node.args[0]), ())

@@ -49,7 +49,8 @@ def conditions_in(latex: str, theory: Theory) -> tuple[Condition, ...]:
             if theory.ranges[name].high or (at_zero and theory.ranges[name].low):
                 return ()
             return (Condition(name, tidy(latex), limit=Limit(name, at_zero)),)
-        return _range(latex, theory) or _settings(latex, theory)
+        conditions = _range(latex, theory) or _settings(latex, theory)
+        return () if any(each.name == theory.sample_size for each in conditions) else conditions
     return ()
 
 

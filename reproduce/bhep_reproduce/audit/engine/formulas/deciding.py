@@ -15,7 +15,7 @@ from bhep_reproduce.audit.algebra.numeric import Point, precise_value
 from bhep_reproduce.audit.algebra.ranges import prove_equal, prove_order
 from bhep_reproduce.audit.algebra.scope import Scope, key_of
 from bhep_reproduce.audit.algebra.series import Limit
-from bhep_reproduce.audit.algebra.tree import Node, add, negative, unknowns
+from bhep_reproduce.audit.algebra.tree import Node, add, negative, number, symbol, unknowns
 from bhep_reproduce.audit.engine.formulas.asymptotics import CLOSE, has_remainder, in_the_limit
 from bhep_reproduce.audit.engine.formulas.claim import Claim
 from bhep_reproduce.audit.engine.formulas.conditions import conditions_in
@@ -26,7 +26,7 @@ from bhep_reproduce.audit.engine.formulas.expected import (
     decimal_in,
 )
 from bhep_reproduce.audit.engine.formulas.sentences import Frame
-from bhep_reproduce.audit.engine.paper import Theory
+from bhep_reproduce.audit.engine.paper import BOUNDED, Theory
 from bhep_reproduce.audit.latex.document import Printed
 from bhep_reproduce.audit.latex.math_tokens import Tokens, closing, compact
 from bhep_reproduce.audit.latex.statements import side_ranges
@@ -123,7 +123,9 @@ class _Decider:
             limit = next((each.limit for each in conditions), None)
             return self.limit(left[end + 1 :], r"\to", right, limit)
         if relation in (r"\to", r"\sim") or (relation == "=" and has_remainder(right)):
-            return self.limit(left, relation, right, self.tending)
+            n = self.claim.theory.sample_size
+            implied = Limit(n, False) if relation == "=" and n in right else None
+            return self.limit(left, relation, right, self.tending or implied)
         printed = decimal_in(right, exact=relation == "=")
         if is_equal and printed and (value := self.value(left)):
             result = self.digits(printed, *value)
@@ -149,14 +151,16 @@ class _Decider:
         if limit is None:
             raise Unreadable("it names no limit of one variable at 0 or at infinity")
         self.steps += _LIMIT_STEPS
-        if printed and not claim.theory.ranges[limit.variable].whole:
-            ours = claim.closed(claim.tree(left, but=limit.variable))
-            if unknowns(ours) == {limit.variable}:
-                near, nearer = (
-                    precise_value(ours.replaced(limit.near(x)), self.notation)
-                    for x in (CLOSE, CLOSE / 10**8)
+        if printed and relation == r"\to" and limit.variable != self.notation.dimension:
+            ours = claim.closed(claim.theory.expanded(claim.tree(left, limit.variable), limit))
+            rests = [symbol(name) for name in unknowns(ours) if name.startswith(BOUNDED)]
+            if not unknowns(ours) - {limit.variable, *(rest.value for rest in rests)}:
+                # The digits must depend neither on the distance nor on what the series leave out.
+                points = (
+                    limit.near(CLOSE / 10**k) | dict.fromkeys(rests, number(k)) for k in (0, 8)
                 )
-                if relation == r"\to" and abs(near - nearer) < printed.unit / 10**6:
+                near, nearer = (precise_value(ours.replaced(at), self.notation) for at in points)
+                if abs(near - nearer) < printed.unit / 10**6:
                     return self.digits(printed, nearer, 0)
         return in_the_limit(claim, left, relation, right, limit)
 

@@ -53,7 +53,7 @@ _DENIAL = (
 _HEDGE = re.compile(
     r"\b(?:if|unless|suppose|assum\w+|when\w*|provided|whether|would|solv\w+|solution|such that"
     r"|for which|there (?:is|are|exists?)|some|instead|approximat\w+|roughly|large\w*|small\w*|high"
-    r"|in the limit|leading|(?:for|with|at|let) F\d+)\b|\?"
+    r"|in the limit|leading|(?:for|with|at|let|put|where) F\d+)\b|\?"
 )
 _WIDER = re.compile(r"\b(?:same|this|it) (?:\w+ )?(?:holds|is true|extends|remains|carries)")
 
@@ -175,6 +175,8 @@ class Sentences:
                     hedge="" if clauses else _quoted(_HEDGE.search(sentence)),
                 )
                 self.frames |= dict.fromkeys(self.among("F", clause), own)
+                own = own._replace(hedge=_quoted(_HEDGE.search(sentence.replace("D", "F"))))
+                self.frames |= dict.fromkeys(self.among("D", clause), own)
             if self.among("F", sentence + later):
                 given = sentence if clauses else " ".join(re.findall(rf"\b{_GIVEN}", sentence))
                 self.attached.update(self.among("C", given))

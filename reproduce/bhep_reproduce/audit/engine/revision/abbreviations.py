@@ -1,5 +1,6 @@
 """Abbreviations that a revision defines, and the scopes that know them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,6 +15,8 @@ from bhep_reproduce.audit.latex.math_tokens import Tokens, spaced
 from bhep_reproduce.audit.latex.statements import side_ranges
 from bhep_reproduce.audit.latex.symbols import is_symbol, name_at, names_in
 from bhep_reproduce.audit.limits import LimitExceeded
+
+_DEFINING = re.compile(r"(?i)\b(?:put|let|with|where|define|set|writ|and)\w*\W*$")
 
 
 class Definition(NamedTuple):
@@ -49,9 +52,15 @@ class Abbreviations:
 
     def __init__(self, statements: Iterable[Printed], scope: Scope, paper: Paper) -> None:
         self.scope, self.reserved = scope, paper.reserved
+        respelled = paper.theory().respelled
         self.by_name: dict[str, dict[Printed, Definition]] = defaultdict(dict)
         for printed in statements:
-            if definition := self._definition(printed.tokens):
+            # A symbol to which the theory would give a meaning needs words to be defined anew.
+            start, tokens = printed.formula[0], printed.tokens
+            head = tokens[: side_ranges(tokens)[0][1]]
+            is_introduced = _DEFINING.search(printed.source.text, max(start - 30, 0), start)
+            is_free = is_introduced or respelled(head, tokens, ()) == head
+            if is_free and (definition := self._definition(tokens)):
                 self.by_name[definition.name][printed] = definition
 
     def _definition(self, tokens: Tokens) -> Definition | None:
@@ -70,13 +79,14 @@ class Abbreviations:
             is_known = name in self.reserved or name in self.scope.definitions
             families = {*self.scope.rules, *self.scope.notation.parameters}
             is_known |= side[1:2] == ("_",) and f"{side[0]}_" in families and "^" not in name
+            is_known |= bool(rest) and name in self.scope.rules
             is_setting = not used and name in self.scope.notation.names  # as in r = 2
             if not (is_known or is_setting or name in used):
                 return Definition(name, rest[1::2], body)
         return None
 
     def is_one(self, printed: Printed) -> bool:
-        return self._definition(printed.tokens) is not None
+        return any(printed in options for options in self.by_name.values())
 
     def has_rival(self, name: str, printed: Printed) -> bool:
         """Whether its section defines the name in two ways, so that one of them is a claim."""
