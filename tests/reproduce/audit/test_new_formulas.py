@@ -62,6 +62,7 @@ def verdicts(latex, paper=PAPER):
         ),
         (r"\frac{\partial}{\partial\beta}\kappa_1(2,\beta) = @\beta^5/a_\beta^4", "48", "24"),
         (r"For $\beta=2$, $\int_{\R^d}\|t\|^2\varphi_\beta(t)\,\D t = @d$.", "4", "2"),
+        (r"\kappa_1(2,\beta) = 8b^3(1 - @b) + \cdots, \beta\to0", "6", "5"),
         (r"c_1(2,1) = @/81", "8", "7"),
         (r"For $d=2$ and $\beta=1$, $\E T_{n,\beta} = 8/27 + @/(81n) + O(1/n^2)$.", "8", "7"),
         (r"\kappa_2(n) = \kappa_2 + c_@/n + O(n^{-2})", "2", "1"),
@@ -107,6 +108,9 @@ def test_digits(latex, right, wrong):
         r"\E[T_{n,\beta}] = \kappa_1",
         r"K(s,t) = K(-s,-t)",
         r"\beta^2 = d",
+        r"\kappa_2(d-1,\beta) > 0",
+        r"For $d=2$ and for $\beta=1$, $\kappa_1(d,\beta)=8/27$.",
+        r"For $d=2$, \begin{align}\mu&=\kappa_1\intertext{and always}&=8b^3/g^3.\end{align}",
         r"\kappa_1(n) = \kappa_1 + c_1/n + o(n^{-2})",  # beyond the terms that we have
         r"c_2 = 0",  # Pearson's constant
         r"\kappa_1(2,\beta)/3 = 2.67\beta^6/a_\beta^3",
@@ -190,3 +194,9 @@ def test_the_cumulants_of_another_statistic(test, a):
     assert verdicts(latex.replace("@", f"{value:.7f}"), paper) == {"agrees"}
     assert verdicts(latex.replace("@", f"{value + 2e-7:.7f}"), paper) == {"differs"}
     assert verdicts(r"\kappa_1(2,1) > 0", paper) == {"unreadable" if test == "hv" else "agrees"}
+
+
+def test_a_moment_statistic_is_proved_for_all_a_above_2_and_no_fewer():
+    paper = about_another_statistic("hv")
+    assert verdicts(r"a\kappa_2 > 2\kappa_2", paper) == {"proved"}
+    assert verdicts(r"a\kappa_2 > 3\kappa_2", paper) == {"differs"}

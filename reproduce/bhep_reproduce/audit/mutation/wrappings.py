@@ -58,6 +58,8 @@ _FOR_ALL_VALUES = (
     r"For $C$\footnote{Or for any other value.}, $F$.",
     r"For $C$, $\kappa_2>0$, and in general $F$.",
     "For $C$, $F$. The same holds for all other values.",
+    "For $C$, $F$. The restriction $C$ is not needed.",
+    "In general, for example for $C$, $F$.",
     "[Beyond $C$] We have $F$.",
     r"\begin{figure}\caption{Not just for $C$: $F$.}\end{figure}",
     r"\[F \quad\text{regardless of } C.\]",
@@ -75,6 +77,7 @@ _UNIFORMLY = (
     "As $C$, $F$ uniformly.",
     "As $C$, $F$. The convergence is uniform.",
     "As $C$, $F$, at a rate that does not depend on the other parameter.",
+    r"As $C$, $F$. No constant depends on $d$ or $\beta$.",
     "However the other parameter moves as $C$, $F$.",
     r"As $C$, $F$ (simultaneously for all values).",
 )

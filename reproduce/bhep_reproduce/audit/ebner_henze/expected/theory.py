@@ -83,7 +83,7 @@ def _of_another_statistic(test: str) -> Theory:
             key: tuple("a" if name == r"\beta" else name for name in usual)
             for key, usual in notation.parameters.items()
         },
-        lower_bounds={**notation.lower_bounds, "a": least},
+        lower_bounds={**notation.lower_bounds, "a": 0},
         samples={
             **notation.samples,
             "a": [f"{least + float(x):g}" for x in notation.samples[r"\beta"]],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import chain, islice, pairwise, product, starmap
 
 from bhep_reproduce.audit.algebra.ranges import Sample
 from bhep_reproduce.audit.algebra.series import Limit, counterexample, eventual_sign, vanishes
@@ -29,6 +29,7 @@ CLOSE = Fraction(1, 10**12)  # to a limit, for its digits and for the effect of 
 _SHOWN = Fraction(1, 1000)  # how near to a limit the values are shown
 _INFINITE = {r"\infty": 1, r"+\infty": 1, r"-\infty": -1}
 _DOTS = (("+", r"\cdots"), ("-", r"\cdots"))
+_MAX_TERMS = 20
 _VALUES_TRIED = 4  # of each other variable
 
 
@@ -49,6 +50,7 @@ def in_the_limit(
     remainders = [n for n in stated.walk() if n.op == "call" and n.value in ("O", "o")]
     scale, bounded = stated if relation == r"\sim" else ONE, False
     if right[-2:] in _DOTS:
+        terms = _multiplied_out(stated, symbol(variable))
         scale = terms[-1]
     elif len(remainders) == 1 and len(parts := coefficients(stated, remainders[0])) == 2:
         stated, scale = parts[0], mul(parts[1], *remainders[0].args)
@@ -58,8 +60,7 @@ def in_the_limit(
     others = [each for each in claim.over(gap, scale) if each.name != variable]
 
     def holds(gap: Node, scale: Node) -> bool:
-        whole = claim.theory.ranges
-        pieces = ([symbol(r.name)] if r == whole[r.name] else r.pieces() for r in others)
+        pieces = (r.pieces() if claim.is_narrow(r) else [symbol(r.name)] for r in others)
         for values in product(*pieces):
             at = {symbol(each.name): x for each, x in zip(others, values, strict=True)}
             a, b = gap.replaced(at), scale.replaced(at)
@@ -88,9 +89,9 @@ def in_the_limit(
     how = f"by the expansions of both sides as {variable} -> {'0' if limit.at_zero else 'infinity'}"
     how = how.replace("\\", "")
     if holds(*trees[:2]):
-        later = terms if relation == r"\sim" and terms[1:] else ()
+        later = terms if terms[1:] and (relation == r"\sim" or right[-2:] in _DOTS) else ()
         if not all(holds(*_expanded(claim, limit, False, gap, term)) for term in later):
-            raise Unreadable("its leading term is right, but not all that follow it")
+            raise Unreadable("its leading term is right, but not all of the others")
         fixed = "".join(f", for each fixed {each.name}" for each in others)
         return claim.decision("proved", how + fixed.replace("\\", ""))
     is_dimension = variable == notation.dimension  # whose powers soon have too many digits
@@ -118,3 +119,14 @@ def _expanded(claim: Claim, limit: Limit, bounded: bool, *trees: Node) -> list[N
     closed = [claim.closed(tree) for tree in trees]
     claim.require_values(add(*closed[:2]))
     return closed
+
+
+def _multiplied_out(tree: Node, variable: Node) -> tuple[Node, ...]:
+    """The terms, with each factor that is a sum in the variable taken apart."""
+    if variable not in tree.walk() or tree.op not in ("add", "mul"):
+        return (tree,)
+    parts = [_multiplied_out(arg, variable) for arg in tree.args]
+    terms = chain(*parts) if tree.op == "add" else starmap(mul, product(*parts))
+    if len(found := tuple(islice(terms, _MAX_TERMS))) == _MAX_TERMS:
+        raise Unreadable(f"it has {_MAX_TERMS} terms or more before its dots")
+    return found

@@ -1,7 +1,7 @@
 """A statement under the conditions of its sentence, and what follows if it fails somewhere."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise, product
@@ -9,7 +9,7 @@ from itertools import pairwise, product
 from bhep_reproduce.audit.algebra.calculus import obstacle, worked_out
 from bhep_reproduce.audit.algebra.grammar import parse
 from bhep_reproduce.audit.algebra.interpreter import interpret
-from bhep_reproduce.audit.algebra.ranges import Range, Sample, survey
+from bhep_reproduce.audit.algebra.ranges import Range, Sample, prove_order, survey
 from bhep_reproduce.audit.algebra.scope import Scope, key_of
 from bhep_reproduce.audit.algebra.tree import Node, add, exact, mul, negative, number, power, symbol
 from bhep_reproduce.audit.engine.formulas.conditions import is_within
@@ -23,6 +23,8 @@ from bhep_reproduce.audit.limits import Unreadable
 from bhep_reproduce.compare.printed_numbers import printed_number
 from bhep_reproduce.compare.verdict import Verdict
 
+_DECIMAL = re.compile(r"\d{0,60}\.\d{1,60}")
+_POINT_STEPS = 300  # charged for each point of a grid
 _SLACK = Fraction(11, 20)  # half the effect of a unit, and a tenth of that for higher orders
 
 
@@ -36,6 +38,7 @@ class Claim:
     frame: Frame
     settings: Mapping[str, Node]
     readings: list[str] = field(default_factory=list)  # how its arguments were read
+    steps: int = 0
 
     def decision(self, verdict: Verdict, reason: str, computed: str = "", **shown: str) -> Decision:
         reason = "; ".join(dict.fromkeys([reason, *self.readings]))
@@ -52,11 +55,20 @@ class Claim:
                 text = compact(side[slice(*node.span)])
                 self.readings.append(f"the arguments of {text} are read as ({order})")
                 for name, given in zip(names, node.args[1:], strict=True):
-                    value = exact(given) if name in ranges else None
-                    is_another = given.op == "name" and given.value in {*names} - {name}
-                    if is_another or (value is not None and not is_within(value, ranges[name])):
-                        raise Unreadable(f"{given.value} is no value of {name}")
+                    if name in ranges and not self.is_value(given, ranges[name], names):
+                        raise Unreadable(f"its argument may be no value of {name}")
         return tree
+
+    def is_value(self, given: Node, allowed: Range, names: Collection[str]) -> bool:
+        """Whether an argument stays in the range in which the theory's facts hold."""
+        if given.op == "name" and given.value in names:
+            return given.value == allowed.name
+        tree = interpret(given, self.scope)
+        tree = tree.replaced({symbol(name): value for name, value in self.settings.items()})
+        if (value := exact(tree)) is not None:
+            return is_within(value, allowed)
+        least, notation = number(allowed.low), self.scope.notation
+        return prove_order(tree, least, not allowed.closed[0], notation, self.over(tree))
 
     def tree(self, side: Tokens, but: str = "") -> Node:
         """In the theory's basic quantities, with the values that the conditions give."""
@@ -72,6 +84,10 @@ class Claim:
         narrowed = {each.name: each.range for each in self.frame.conditions if each.range}
         names = {node.value for node in add(*trees).walk() if node.op == "name"}
         return [narrowed.get(k, whole) for k, whole in self.theory.ranges.items() if k in names]
+
+    def is_narrow(self, each: Range) -> bool:
+        """Whether it says more than the algebra assumes: that a variable is positive."""
+        return each != self.theory.ranges[each.name] or (each.low > 0 and not each.whole)
 
     def require_values(self, tree: Node) -> None:
         arguments = (self.scope.notation.parameters.get(name, ()) for name in self.tokens)
@@ -93,6 +109,7 @@ class Claim:
             at = {symbol(each.name): number(x) for each, x in zip(over, values, strict=True)}
             a, b = (self.closed(self.theory.in_quantities(t.replaced(at))) for t in (first, second))
             self.require_values(add(a, b))
+            self.steps += _POINT_STEPS
             where = [f"{name.value} = {x.value}".lstrip("\\") for name, x in at.items()]
             for each in survey(a, b, self.scope.notation, ()):
                 yield each._replace(point=", ".join(filter(None, [*where, each.point])))
@@ -100,9 +117,7 @@ class Claim:
     def explained(self, gap: Node, near: dict[Node, Node]) -> set[str]:
         """The points at which half a unit in the last place of each decimal can make up the gap."""
         effects, kept = [], {node: node for node in gap.walk() if node.op == "indexed"}
-        for decimal in {
-            printed_number(t) for t in self.tokens if re.fullmatch(r"\d*\.\d{1,60}", t)
-        }:
+        for decimal in map(printed_number, filter(_DECIMAL.fullmatch, set(self.tokens))):
             ends = ({number(decimal.value): number(end)} for end in decimal.interval)
             low, high = (gap.replaced(kept | end) for end in ends)
             effects += [_size(add(high, negative(low)))] if low != high else []
@@ -141,8 +156,8 @@ class Claim:
             raise Unreadable("it is not exact, but rounding its coefficients explains the gap")
         if failure is None:
             raise Unreadable(f"no proof was found, and none of {len(tried)} points refutes it")
-        sides = "printed {}, derived {}" if holding == {0} else "{} against {}"
-        values = sides.format(failure.first, failure.second) if failure.first else "both are equal"
+        form = "printed {}, derived {}" if holding == {0} else "{} against {}"
+        values = form.format(failure.first, failure.second) if failure.first else "both are equal"
         values = f"at {failure.point}: {values}" if failure.point else values
         if not is_meant and (holds := _where_it_holds(tried, holding)):
             reason = f"it holds {holds}, and fails at {failure.point}"

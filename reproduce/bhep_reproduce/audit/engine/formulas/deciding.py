@@ -84,7 +84,6 @@ class _Decider:
     def __init__(self, claim: Claim, numerical: Mapping[Any, Any]) -> None:
         self.claim, self.numerical, self.notation = claim, numerical, claim.scope.notation
         self.tending = next((each.limit for each in claim.frame.conditions if each.limit), None)
-        self.steps = 0
 
     def chain(self, start: int) -> Decision:
         """Each relation in turn. One that fails decides, and else one that stays open."""
@@ -106,12 +105,12 @@ class _Decider:
                 link = claim.decision("changed", str(error) or "it divides by zero")
             if link.failed:
                 marked = replace(link.mathematics, marked=(c, d))
-                return replace(link, mathematics=marked, steps=self.steps + FAILURE_STEPS)
+                return replace(link, mathematics=marked, steps=claim.steps + FAILURE_STEPS)
             links.append(link)
         worst = min(links, key=_severity)
         held = [str(k) for k, link in enumerate(links, start=1) if link.verdict in PASSING]
         part = f"only relation {' and '.join(held)} of its {len(links)}" if held else ""
-        return replace(worst, steps=self.steps, part=part if worst.verdict == "changed" else "")
+        return replace(worst, steps=claim.steps, part=part if worst.verdict == "changed" else "")
 
     def link(self, left: Tokens, relation: str, right: Tokens) -> Decision:
         is_equal = relation in ("=", r"\approx")
@@ -147,17 +146,17 @@ class _Decider:
         if not claim.frame.is_read:
             raise Unreadable("words can change what a limit means, and we cannot read them all")
         if claim.frame.is_uniform:
-            raise Unreadable("we do not decide whether a limit is uniform")
+            raise Unreadable("the words near it may make the limit uniform, which is not decided")
         if limit is None:
             raise Unreadable("it names no limit of one variable at 0 or at infinity")
-        self.steps += _LIMIT_STEPS
+        claim.steps += _LIMIT_STEPS
         if printed and relation == r"\to" and limit.variable != self.notation.dimension:
             ours = claim.closed(claim.theory.expanded(claim.tree(left, limit.variable), limit))
             rests = [symbol(name) for name in unknowns(ours) if name.startswith(BOUNDED)]
             if not unknowns(ours) - {limit.variable, *(rest.value for rest in rests)}:
                 # The digits must depend neither on the distance nor on what the series leave out.
                 points = (
-                    limit.near(CLOSE / 10**k) | dict.fromkeys(rests, number(k)) for k in (0, 8)
+                    limit.near(CLOSE / 10**k) | dict.fromkeys(rests, number(k)) for k in (0, 48)
                 )
                 near, nearer = (precise_value(ours.replaced(at), self.notation) for at in points)
                 if abs(near - nearer) < printed.unit / 10**6:
@@ -204,10 +203,10 @@ class _Decider:
         for a, b in self.forms(*trees):
             with suppress(Unreadable):
                 comparison = compare(a, b, self.notation)
-                self.steps += comparison.steps
+                claim.steps += comparison.steps
                 if comparison.witness is None:
                     return claim.decision("proved", "an exact identity")
-        narrowed = [each for each in claim.over(a, b) if each != claim.theory.ranges[each.name]]
+        narrowed = [each for each in claim.over(a, b) if claim.is_narrow(each)]
         if narrowed and prove_equal(a, b, self.notation, narrowed):
             return claim.decision("proved", "an exact identity")
         rounded = claim.explained(add(trees[0], negative(trees[1])), {})

@@ -35,11 +35,12 @@ _FILLER = (
 _ONE = r"(?:(?:all|every|each|any) )?(?:fixed )?(?:(?:integer|dimension)s? )?[CD]\d+ (?:fixed )?"
 _WORD = r"(?:for|if|when|whenever|with|at|as|in|let|put|setting|in the (?:special )?case|where)"
 _GIVEN = rf"{_WORD} {_ONE}(?:(?:, |and |, and |& ){_ONE})*"
-_BEFORE = rf"{_FILLER}*(?:{_GIVEN}(?:[,:;&] |and )?{_FILLER}*)*"
+_BEFORE = rf"{_FILLER}*(?:{_GIVEN}(?:[,:;&] |and (?=as ))?{_FILLER}*)*"
 _AFTER = rf"(?:(?:, |holds )?{_GIVEN}|& {_ONE}|\( (?:{_GIVEN}|{_ONE})\) )"
 _AND = r"(?:(?:, )?and |, |& )"
 _CLAUSE = re.compile(
-    rf"(?:in general (?:, )?)?(?>{_BEFORE})F\d+ (?:{_AFTER}+|(?:{_AND}(?:hence |thus |so )?F\d+ )*)"
+    r"(?:in general (?:, )?(?=F))?"
+    rf"(?>{_BEFORE})F\d+ (?:{_AFTER}+|(?:{_AND}(?:hence |thus |so )?F\d+ )*)"
     rf"(?:{_AND}|; |(?:\. )?$)"
 )
 
@@ -55,7 +56,9 @@ _HEDGE = re.compile(
     r"|for which|there (?:is|are|exists?)|some|instead|approximat\w+|roughly|large\w*|small\w*|high"
     r"|in the limit|leading|(?:for|with|at|let|put|where) F\d+)\b|\?"
 )
-_WIDER = re.compile(r"\b(?:same|this|it) (?:\w+ )?(?:holds|is true|extends|remains|carries)")
+_WIDER = re.compile(
+    r"\b(?:same|this|it) (?:\w+ )?(?:holds|is true|extends|remains|carries)|dimension|general"
+)
 
 _MAX_PARAGRAPH = 10_000  # characters; a longer one is not read, as the work grows with the square
 _LAYOUT = re.compile(
@@ -71,7 +74,7 @@ _PARAGRAPH = re.compile(
     r"|\\begin\{(?!itemize|enumerate|description|quot|center))"
 )
 _SENTENCE = re.compile(
-    r"(?<=[.?!])\s+(?=[A-Z][a-z ])|(?<=\s\.)\s+(?=[A-Z])"
+    r"(?<=[.?!])(?<!\.\w\.)\s+(?=[A-Z][a-z ])|(?<=\s\.)\s+(?=[A-Z])"
     r"|^(\\(?:begin|end|\w*section\*?)\{[^{}]*\})(?:\s*(\[[^]]*\]))?"
 )
 _OPENING = re.compile(r"\\begin\{(?!proof|table|figure).*|\\end\{document\}")
@@ -86,7 +89,7 @@ class Frame(NamedTuple):
     nearby: tuple[Condition, ...] = ()  # those that were not used, but may be meant
     denial: str = ""  # words by which it may be denied, or be about something else
     hedge: str = ""  # words by which it may be no claim about all values
-    is_uniform: bool = False
+    is_uniform: bool = False  # whether a limit may be meant for all values at once
 
 
 class Sentences:
@@ -129,7 +132,8 @@ class Sentences:
             for k, printed in group:
                 words = " ".join(_WORDS_IN_FORMULA.findall(text, position, printed.offsets[0]))
                 yield f" {', ' if joint else ''}{words.strip(' ,')} " if words else joint
-                yield f" {self.kind(printed)}{k} "
+                is_cut = "intertext" in text[printed.offsets[0] : printed.offsets[-1]]
+                yield f" {self.kind(printed)}{k} {'... ' if is_cut else ''}"
                 position, joint = printed.offsets[-1] + 1, " & "
             yield " ".join(_WORDS_IN_FORMULA.findall(text, position, end))
             yield f"{stop[1]} " if (stop := _STOP.search(text, position, end)) else ""
@@ -159,19 +163,26 @@ class Sentences:
         sentences = sentences if len(paragraph) < _MAX_PARAGRAPH else [f"? {paragraph}"]
         is_alone = is_last and len(sentences) == 2 and bool(_OPENING.fullmatch(sentences[0]))
         words = _plain(paragraph)
-        frame = Frame(denial=denial, is_uniform="uniform" in words)
         for sentence in map(_plain, sentences):
             later = words.partition(sentence)[2]
-            is_widened = self.narrowing(sentence) and _WIDER.search(later)
+            # What follows without a formula of its own may say more of this one.
+            comment = "".join(each for each in later.split(" . ") if not self.among("F", each))
+            narrowed = self.narrowing(sentence)
+            named = {each.name for each in self.conditions(comment)}
+            named -= {each.name for each in narrowed if each.limit}
+            is_wider = bool(_WIDER.search(comment))
+            is_widened = any(is_wider or each.name in named for each in narrowed)
             clauses = [] if is_widened else self.clauses(sentence)
             for clause in clauses or [sentence]:
                 used = tuple(self.conditions(clause)) if clauses else ()
                 others = words.replace(clause.strip(), "") if clauses else words
-                own = frame._replace(
+                own = Frame(
                     conditions=used,
                     is_read=bool(clauses),
                     is_alone=is_alone and len(clauses) == 1,
                     nearby=(*self.narrowing(others), *self.standing),
+                    denial=denial,
+                    is_uniform="uniform" in words or is_wider or bool(named),
                     hedge="" if clauses else _quoted(_HEDGE.search(sentence)),
                 )
                 self.frames |= dict.fromkeys(self.among("F", clause), own)
