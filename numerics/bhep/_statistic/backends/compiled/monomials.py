@@ -113,9 +113,9 @@ def packed_sums(
     y is [batch, group, coordinate, pack] with 1 or 8 samples to a pack. The band starts at a
     multiple of 32, and ends at one or at n. A sum is meaningless if one of its terms overflows.
     """
-    powers, sums = np.array(terms.powers), np.empty((len(y), LANES))
+    powers, sums = np.array(terms.powers, dtype=np.int64), np.empty((len(y), LANES))
     coefficients = terms.coefficients * 2.0 ** powers[:, :3].sum(axis=1)
     rate, shift, is_plain = 2 * terms.rate, terms.shift, terms.is_plain
-    arrays = powers, coefficients, row_places(lanes), aligned_zeros(_R + 4 * PACK), sums
-    _monomial_sums(y, lanes, *band, sign, rate, shift, is_plain, *arrays)
+    buffers = row_places(lanes), aligned_zeros(_R + 4 * PACK), sums
+    _monomial_sums(y, lanes, *band, sign, rate, shift, is_plain, powers, coefficients, *buffers)
     return sums
