@@ -91,7 +91,7 @@ class TypeIV:
         mode = -self._nu / self._power
         deviation = ((1 + mode * mode) / self._power).sqrt()
         for doubling in range(self._bits):
-            theta = (mode + deviation * 2**doubling).atan().mid()
+            theta = (mode + deviation * arb(2) ** doubling).atan().mid()
             if self.beyond(theta) < tolerance(self._bits):
                 return theta
         raise Undecided("the density of type IV falls off")

@@ -153,4 +153,4 @@ def with_certificate(judgement: Judgement) -> Judgement:
 
 
 def _is_beyond_doubles(printed: PrintedNumber) -> bool:
-    return printed.unit < _FINEST_UNIT * max(abs(printed.value), 1)
+    return printed.unit < _FINEST_UNIT * max(abs(printed.value), Fraction(1))
