@@ -126,7 +126,7 @@ def test_the_step_of_the_path(needs, monkeypatch, path):
 
 @pytest.mark.parametrize("path", PATHS.values(), ids=PATHS)
 def test_the_ends_of_the_path(needs, monkeypatch, path):
-    monkeypatch.setattr(tails, "ceiling", lambda _: 36)
+    monkeypatch.setattr(tails, "ceiling", lambda _: 28)
     needs(Majorant, "end_error", lambda: tail(path, 30), arb(TAIL), 10)
 
 
