@@ -14,11 +14,13 @@ from bhep_reproduce.audit.engine.reading import (
     read_source,
     sources_in,
 )
-from bhep_reproduce.audit.findings import PARTS
+from bhep_reproduce.audit.findings import PARTS, Audit
+from bhep_reproduce.audit.latex.source import open_sources
 from bhep_reproduce.audit.limits import UnusableSource
 from bhep_reproduce.audit.reports.data import as_json
 from bhep_reproduce.audit.reports.page import page
 from bhep_reproduce.audit.reports.terminal import summary, verdicts
+from bhep_reproduce.audit.standalone.auditing import audit_draft
 from bhep_support.command import run_command
 from bhep_support.files import write_atomically
 
@@ -27,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bhep-audit",
         description="Check the formulas, tables and figures in the LaTeX source of Ebner and "
-        "Henze's paper on the BHEP test, or of a revision of it.",
+        "Henze's paper on the BHEP test, or of a revision of it; or the formulas of any draft.",
         epilog="Exit status: 0 if nothing differs or is unreadable, 1 otherwise, "
         "2 if the input is unusable.",
     )
@@ -40,14 +42,15 @@ def _parser() -> argparse.ArgumentParser:
         help="a .tex file, or a .tar.gz or .zip of the sources, and then any supplements "
         "(default: the published formulas and figures that the package carries)",
     )
-    add("--strict", action="store_true", help="also fail on what is changed and not decided")
+    add("--standalone", action="store_true", help="check any draft, with no published version")
+    add("--strict", action="store_true", help='also fail on "changed" and on "no identity"')
     add("--allow-missing", action="store_true", help="only note the published items that are gone")
     add(
         "--formula",
         metavar="LATEX",
         help="decide this formula alone, in the notation of the published paper or of PAPER.tex",
     )
-    add("--test", choices=TESTS, default="bhep", help="the statistic whose cumulants are meant")
+    add("--test", choices=TESTS, help="the statistic whose cumulants are meant")
     add("--only", action="append", choices=PARTS[:3], help="check this part only; may be repeated")
     add("--json", action="store_true", help="print all findings as JSON")
     add("--html", type=Path, metavar="FILE", help="also write a web page")
@@ -63,23 +66,33 @@ def _run(arguments: Sequence[str] | None) -> int:
     options = _parser().parse_intermixed_args(arguments)
     if options.formula is not None and options.only:
         raise UnusableSource("--formula and --only do not go together")
-    if options.test != "bhep" and options.formula is None:
-        raise UnusableSource("--test goes with --formula, since the paper is about BHEP")
+    if options.test not in (None, "bhep") and options.formula is None and not options.standalone:
+        raise UnusableSource("--test goes with --formula or --standalone: the paper is about BHEP")
     _check_target(options.html, options.files)
-    paper = ebner_henze()
-    sources = sources_in(options.files, paper)
-    if options.formula is not None:
-        paper = paper if options.test == "bhep" else about_another_statistic(options.test)
-        result, show = audit_formula(read_formula(options.formula, paper, sources)), verdicts
-    else:
-        reading = (
-            read_source(sources[0], paper, sources[1:]) if sources else published_reading(paper)
-        )
-        result, show = audit(reading, options.only or PARTS, options.allow_missing), summary
+    result = _of_draft(options) if options.standalone else _of_paper(options)
+    show = summary if options.formula is None else verdicts
     if options.html is not None:
         write_atomically(options.html, page(result))
     print(as_json(result) if options.json else show(result))
     return 0 if result.passes(options.strict) else 1
+
+
+def _of_draft(options: argparse.Namespace) -> Audit:
+    if not options.files or options.formula is not None or options.only or options.allow_missing:
+        raise UnusableSource(
+            "--standalone needs a file, and no --formula, --only or --allow-missing"
+        )
+    return audit_draft([s for path in options.files for s in open_sources(path)], options.test)
+
+
+def _of_paper(options: argparse.Namespace) -> Audit:
+    paper = ebner_henze()
+    sources = sources_in(options.files, paper)
+    if options.formula is not None:
+        paper = paper if options.test in (None, "bhep") else about_another_statistic(options.test)
+        return audit_formula(read_formula(options.formula, paper, sources))
+    reading = read_source(sources[0], paper, sources[1:]) if sources else published_reading(paper)
+    return audit(reading, options.only or PARTS, options.allow_missing)
 
 
 def _check_target(target: Path | None, files: Sequence[Path]) -> None:

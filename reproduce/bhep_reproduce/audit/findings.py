@@ -74,7 +74,7 @@ class Piece:
     tokens: tuple[str, ...]
     kind: Kind
     extent: Extent
-    part: str = ""  # which, if it was checked in part
+    part: str = ""  # which, if it was checked in part; or what kept it from being checked
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,7 @@ class Audit:
     findings: tuple[Finding, ...]
     pieces: tuple[Piece, ...] = ()
     remarks: tuple[Remark, ...] = ()
+    given: tuple[Piece, ...] | None = None  # a draft's definitions and assumptions
 
     @property
     def failures(self) -> list[Finding]:
@@ -105,7 +106,7 @@ class Audit:
         return [finding for finding in self.with_verdicts(*PASSING) if finding.is_new]
 
     def passes(self, strict: bool = False) -> bool:
-        return not self.failures and not (strict and self.with_verdicts("changed"))
+        return not self.failures and not (strict and self.with_verdicts("changed", "no identity"))
 
     def with_verdicts(self, *verdicts: Verdict) -> list[Finding]:
         """The findings with these verdicts, one verdict after the other."""

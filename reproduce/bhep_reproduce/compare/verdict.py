@@ -11,6 +11,7 @@ Verdict: TypeAlias = Literal[
     "explained",  # off, but reproduced by the paper's own cut-offs
     "note",
     "changed",  # against the published version, and not decided
+    "no identity",  # in a draft: it fails at a point, but may be a condition
     "differs",
     "unchecked",  # we have no value to compare with; a report on a source says "unreadable"
     "unreadable",

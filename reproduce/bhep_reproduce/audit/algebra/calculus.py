@@ -10,9 +10,10 @@ import sympy as sp
 from bhep_reproduce.audit.algebra import integrals
 from bhep_reproduce.audit.algebra.identity import is_larger
 from bhep_reproduce.audit.algebra.numeric import Point
-from bhep_reproduce.audit.algebra.printing import tree_of
+from bhep_reproduce.audit.algebra.printing import as_sympy, tree_of
 from bhep_reproduce.audit.algebra.scope import Notation
 from bhep_reproduce.audit.algebra.tree import (
+    CONSTANTS,
     ONE,
     ZERO,
     Node,
@@ -101,18 +102,11 @@ def _integral(node: Node, notation: Notation) -> Node:
 
     @cache
     def expression(part: Node) -> sp.Expr:
-        if part.op == "number":
-            return sp.Rational(part.value)
-        if part.op in ("name", "arrow"):
-            constants = {"e": sp.E, "i": sp.I, r"\pi": sp.pi}
-            is_positive = notation.lower_bounds.get(part.value, -1) >= 0
-            value = constants.get(part.value) or sp.Dummy(positive=is_positive or None)
-            trees[value] = part
-            return value
-        rules = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "inner": integrals.inner}
-        if (rule := rules.get(part.value or part.op)) is None:
-            raise Unreadable(f"{part.value} is not known")
-        return rule(*map(expression, part.args))
+        if part.op not in ("name", "arrow") or part.value in CONSTANTS:
+            return as_sympy(part, expression)
+        value = sp.Dummy(positive=notation.lower_bounds.get(part.value, -1) >= 0 or None)
+        trees[value] = part
+        return value
 
     def tree(value: sp.Expr) -> Node:
         norms = {

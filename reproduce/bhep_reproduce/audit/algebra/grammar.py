@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
-from lark.lexer import Lexer
+from lark.lexer import Lexer as LarkLexer
 
-from bhep_reproduce.audit.algebra.lexer import terminals
+from bhep_reproduce.audit.algebra.lexer import Lexer
 from bhep_reproduce.audit.algebra.scope import Notation
 from bhep_reproduce.audit.algebra.tree import ONE, Node, Span, exact, symbol
 from bhep_reproduce.audit.latex.commands import BREAK, OPENERS
@@ -21,10 +21,10 @@ _MAX_ORDER = 8  # of a derivative
 
 
 @lru_cache(maxsize=8192)
-def parse(tokens: Tokens, notation: Notation) -> Node:
+def parse(tokens: Tokens, notation: Notation, lexer: type[Lexer] = Lexer) -> Node:
     """The tree of a formula, or Unreadable."""
     try:
-        tree: Any = _parser().parse((tokens, notation))
+        tree: Any = _parser().parse(lexer(tokens, notation))
     except UnexpectedToken as error:
         raise _syntax_error(tokens, error) from None
     assert isinstance(tree, Node)
@@ -68,12 +68,12 @@ def _syntax_error(tokens: Tokens, error: UnexpectedToken) -> Unreadable:
     return Unreadable(f"{tokens[position]} is not expected here", position)
 
 
-class _Terminals(Lexer):
+class _Terminals(LarkLexer):
     def __init__(self, configuration: object) -> None:
         """Lark hands over its lexer's configuration, for which there is no use here."""
 
-    def lex(self, text: tuple[Tokens, Notation]) -> Iterator[Token]:  # type: ignore[override]
-        return terminals(*text)
+    def lex(self, lexer: Lexer) -> Iterator[Token]:  # type: ignore[override]
+        return lexer.terminals()
 
 
 @cache
@@ -112,16 +112,14 @@ def _takes_no_power(operator: str, base: Node) -> bool:
     """
     if operator == r"\det" or base.op != "group":
         return operator == r"\det"
-    is_symbol = base.args[0].op in ("name", "indexed", "apply")
-    return operator in (r"\mathrm{Var}", r"\mathrm{tr}") or (
-        operator == r"\mathbb{E}" and is_symbol
-    )
+    is_mean = operator == r"\mathbb{E}" and base.args[0].op in ("name", "indexed", "apply", "pow")
+    return is_mean or operator in (r"\mathrm{Var}", r"\mathrm{tr}")
 
 
 def _check_neighbours(left: Node, right: Node) -> None:
     """Refuse two adjacent factors that readers would not all take for a product."""
     position = right.span[0]
-    if left.op == "loose" and (left.value, right.value) != (r"\mathrm{tr}",) * 2:
+    if left.op == "loose" and right.op != "differential" and left.value != right.value:
         raise Unreadable(f"it is unclear where the argument of {left.value} ends", position)
     if left.op != "number":
         return
@@ -154,6 +152,10 @@ class _Builder(Transformer[Token, Node]):
             signs = []
         return terms[0] if len(terms) == 1 else _node("add", *terms)
 
+    def between(self, term: Node, *parts: Any) -> Node:
+        """An antiderivative with its two limits."""
+        return _covering(_node("at", term, *map(_inside, parts[-2:])), parts[-1])
+
     def at(self, term: Node, bar: Token, point: Node) -> Node:
         """The bar belongs to the summand, if the term has a sum sign."""
         factors = term.args if term.op == "mul" else ()
@@ -183,7 +185,7 @@ class _Builder(Transformer[Token, Node]):
         if operand.op == "pow" and _takes_no_power(name, operand.args[0]):
             base, exponent = operand.args
             return _node("pow", _node("call", name, _ungrouped(base), value=name), exponent)
-        if operand.op == "pow" and operand.args[0].op == "group":
+        if operand.op == "pow" and operand.args[0].op == "group" and name != "E":
             raise Unreadable(f"the power may be inside or outside {name}", name.start_pos)
         if operand.op == "group":
             return replace(_node("call", name, operand, value=name), args=operand.args)
@@ -205,6 +207,9 @@ class _Builder(Transformer[Token, Node]):
 
     def factorial(self, operand: Node, sign: Token) -> Node:
         return _node("factorial", operand, sign)
+
+    def double_factorial(self, operand: Node, *signs: Token) -> Node:
+        return _node("call", operand, *signs, value="!!")
 
     def number(self, digits: Token) -> Node:
         return _node("number", digits, value=digits)

@@ -60,9 +60,9 @@ class Growth:
         if node.op == "mul":
             return reduce(self.product, map(self.terms, node.args))
         if node.op == "pow" and self.d not in node.args[0].walk():
-            rate, line = node.args[0], coefficients(node.args[1], self.d)
-            if len(line) == 2 and self.algebra.is_positive(form(rate)):
-                return [Term(form(power(rate, line[0])), Fraction(0), form(power(rate, line[1])))]
+            line = [power(node.args[0], each) for each in coefficients(node.args[1], self.d)]
+            if len(line) == 2 and self.algebra.is_positive(form(node.args[0])):
+                return [Term(form(line[0]), Fraction(0), form(line[1]))]
         if node.op != "pow" or (k := exact(node.args[1])) is None:
             raise Unreadable("as d grows, only sums of terms c d^k r^d and their powers are known")
         base = self.terms(node.args[0])

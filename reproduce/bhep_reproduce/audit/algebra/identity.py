@@ -11,7 +11,7 @@ from bhep_reproduce.audit.algebra.canonical import Algebra, Form
 from bhep_reproduce.audit.algebra.numeric import POINTS, Point
 from bhep_reproduce.audit.algebra.ratios import OutOfGenerators, OverBudget
 from bhep_reproduce.audit.algebra.scope import Notation
-from bhep_reproduce.audit.algebra.tree import Node, add, negative
+from bhep_reproduce.audit.algebra.tree import ZERO, Node, add, negative
 from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
 
 _RING_SIZES = (4, 16, 64)
@@ -63,6 +63,14 @@ def compare(printed: Node, derived: Node, notation: Notation) -> Comparison:
     if steps == limits.MAX_ALGEBRA_STEPS:
         raise LimitExceeded(f"expanding a formula is past the limit of {steps:,} steps")
     raise Unreadable("it has the right value at each point tried, but no proof was found")
+
+
+def is_zero(node: Node, notation: Notation) -> bool:
+    """True if its normal form is zero. False says nothing."""
+    try:
+        return not _difference(node, ZERO, notation)[1]
+    except (OverBudget, ZeroDivisionError, Unreadable):
+        return False
 
 
 def is_larger(first: Node, second: Node, notation: Notation) -> bool:

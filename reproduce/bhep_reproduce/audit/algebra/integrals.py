@@ -1,4 +1,4 @@
-"""Gaussian and gamma integrals in closed form, for SymPy expressions.
+"""Gaussian, gamma and beta integrals and common power series in closed form, for SymPy expressions.
 
 A vector is a symbol that occurs only within `Norm` and `Inner`. Each rule returns the value, and
 the quantities that must be positive for it to converge.
@@ -100,3 +100,59 @@ def gaussian_integral(f: sp.Expr, t: sp.Symbol, dimension: sp.Expr | None) -> Cl
         total += c * generator.diff((a, p / 2), *zip(w, orders, strict=True)).xreplace(point)
         conditions.append(point[a])
     return total, conditions
+
+
+def power_series(f: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Closed:
+    """Of polynomials times geometric, Poisson, binomial or negative binomial terms.
+
+    Each factor k is z d/dz of the generating function.
+    """
+    below = [g.args[0] - k for g, p in f.as_powers_dict().items() if g.func == sp.gamma and p == -1]
+    shift = next((1 - c for c in below if not c.has(k)), low)  # so that k! stands below
+    f, low, high, z = f.xreplace({k: k + shift}), low - shift, high - shift, sp.Dummy("z")
+    if not low.is_Integer or low > _MAX_DEGREE:
+        raise Unreadable(_NO_RULE)
+    total, conditions = -sum(f.subs(k, j) for j in range(low)), []
+    for term, exponent in _terms(f, [k]):
+        gammas = sorted(
+            (g for g in term.atoms(sp.gamma) if g.has(k)), key=lambda g: g.args[0] != k + 1
+        )
+        c, (p, *powers) = _monomial(
+            term.xreplace(
+                dict(zip(gammas, w := sp.symbols(f"w:{len(gammas)}", cls=sp.Dummy), strict=True))
+            ),
+            [k, *w],
+        )
+        ratio, other = sp.exp(exponent.diff(k)), gammas[-1].args[0] if gammas else k
+        if not gammas:
+            g = (1 - (z ** (high + 1) if high.is_finite else 0)) / (1 - z)
+        elif powers == [-1] and high == sp.oo and other == k + 1:
+            g = sp.exp(z)
+        elif powers == [-1, -1] and other == high - k + 1 and gammas[0].args[0] == k + 1:
+            g = (1 + z) ** high / sp.gamma(high + 1)
+        elif powers == [-1, 1] and high == sp.oo and not (other - k).has(k):
+            g = (1 - z) ** (k - other) * sp.gamma(other - k)
+        else:
+            raise Unreadable(_NO_RULE)
+        if ratio.has(k) or (ratio == 1 and not gammas) or p not in range(_MAX_DEGREE):
+            raise Unreadable(_NO_RULE)
+        for _ in range(p):
+            g = z * g.diff(z)
+        total += c * sp.exp(exponent.subs(k, 0)) * g.subs(z, ratio)
+        conditions += [1 - ratio, 1 + ratio] if high == sp.oo and powers != [-1] else []
+    return total, conditions
+
+
+def by_rule(kind: str, f: sp.Expr, x: sp.Symbol, ends: list[sp.Expr]) -> Closed:
+    """A "sum" or an "integral" between two ends, or one over the "space" of a dimension."""
+    if kind == "space" or (kind == "integral" and ends == [-sp.oo, sp.oo]):
+        return gaussian_integral(f, x, ends[0] if kind == "space" else None)
+    if kind == "sum":
+        return power_series(f, x, *ends)
+    if kind == "integral" and ends == [0, sp.oo]:
+        return gamma_integral(f, x)
+    if kind != "integral" or ends != [0, 1]:
+        raise Unreadable(_NO_RULE)
+    y = sp.Dummy("y", positive=True)
+    c, (p, q) = _monomial(f.subs(1 - x, y), [x, y])
+    return c * sp.gamma(p + 1) * sp.gamma(q + 1) / sp.gamma(p + q + 2), [p + 1, q + 1]

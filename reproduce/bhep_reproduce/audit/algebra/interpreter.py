@@ -6,7 +6,7 @@ from itertools import combinations, takewhile
 
 from bhep_reproduce.audit.algebra import vectors
 from bhep_reproduce.audit.algebra.grammar import as_derivative, parse_latex
-from bhep_reproduce.audit.algebra.scope import Scope, key_of
+from bhep_reproduce.audit.algebra.scope import Notation, Scope, key_of
 from bhep_reproduce.audit.algebra.tree import (
     ONE,
     Node,
@@ -37,14 +37,16 @@ _BY_EXPONENTIALS = {
 @lru_cache(maxsize=4096)
 def interpret(tree: Node, scope: Scope) -> Node:
     """The tree with abbreviations written out, finite sums expanded and vectors multiplied."""
-    return _Interpreter(scope).of(tree)
+    return Interpreter(scope).of(tree)
 
 
 def interpret_latex(latex: str, scope: Scope) -> Node:
     return interpret(parse_latex(latex, scope.notation), scope)
 
 
-class _Interpreter:
+class Interpreter:
+    indices: frozenset[str] | None = frozenset({"i", *_INDICES})  # of sums; None allows any
+
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.bound: dict[str, Node] = {}
@@ -110,7 +112,7 @@ class _Interpreter:
         if name == r"\exp":
             return vectors.exponential(args[0])
         if name in _BY_EXPONENTIALS:
-            value = interpret_latex(_BY_EXPONENTIALS[name], Scope(self.scope.notation))
+            value = interpret_latex(_BY_EXPONENTIALS[name], Scope(Notation(frozenset("eix"))))
             return value.replaced({symbol("x"): args[0]})
         if name == r"\det":
             return vectors.determinant(args[0])
@@ -167,7 +169,7 @@ class _Interpreter:
             terms = [self.with_bound(one, lambda: self.product(factors)) for one in members]
             return vectors.total(terms) if sign.value == r"\sum" else vectors.product(terms)
         is_range = (below.value, len(above)) in (("=", 1), (r"\ge", 0))
-        if not is_range or not set(names) <= {"i", *_INDICES}:
+        if not is_range or not set(names) <= (self.indices or set(names)):
             raise Unreadable(f"the range of {sign.value} is not understood", sign.span[0])
         end = self.of(above[0]) if above else symbol(r"\infty")
         return self.series(sign.value, names, start, end, factors)
@@ -234,8 +236,9 @@ class _Interpreter:
             body = call("derivative", body.replaced({variable: bound}), bound, variable)
         return body
 
-    def at(self, term: Node, where: Node) -> Node:
-        if where.op != "relation" or where.value != "=" or self.scope.differentiate is None:
+    def at(self, term: Node, *places: Node) -> Node:
+        where = places[0]
+        if places[1:] or where.value != "=" or self.scope.differentiate is None:
             raise Unreadable("the point of evaluation is not understood", where.span[0])
         names, values = (n.args if n.op == "list" else (n,) for n in map(self.of, where.args))
         if len(names) != len(values) or any(name.op != "indexed" for name in names):

@@ -46,45 +46,44 @@ _TOTAL_DERIVATIVE = re.compile(
 )
 
 
-class _Terminal(NamedTuple):
+class Terminal(NamedTuple):
     kind: str  # empty for what the grammar does not see
     value: str
     end: int
 
 
-def terminals(tokens: Tokens, notation: Notation) -> Iterator[Token]:
-    """The terminals of one side of a statement. Their positions count tokens."""
-    lexer, index = _Lexer(tokens, notation), 0
-    open_bars: list[list[str]] = [[]]  # for each level of brackets
-    while index < len(tokens):
-        kind, value, end = lexer.planned.get(index) or lexer.terminal(index, open_bars[-1])
-        if kind in ("OPEN", "ARGUMENT_OPEN", "CALL_OPEN"):
-            open_bars.append([])
-        elif kind in ("CLOSE", "ARGUMENT_CLOSE") and len(open_bars) > 1:
-            open_bars.pop()
-        if len(open_bars) > limits.MAX_NESTING:
-            raise LimitExceeded(limits.TOO_DEEP)
-        if kind:
-            yield Token(kind, value, start_pos=index, end_pos=end)
-        index = end
-
-
-class _Lexer:
+class Lexer:
     def __init__(self, tokens: Tokens, notation: Notation) -> None:
         self.tokens, self.notation = tokens, notation
-        self.planned: dict[int, _Terminal] = {}  # what a symbol has settled about later tokens
+        self.planned: dict[int, Terminal] = {}  # what a symbol has settled about later tokens
 
-    def terminal(self, index: int, open_bars: list[str]) -> _Terminal:
+    def terminals(self) -> Iterator[Token]:
+        """The terminals of one side of a statement. Their positions count tokens."""
+        index = 0
+        open_bars: list[list[str]] = [[]]  # for each level of brackets
+        while index < len(self.tokens):
+            kind, value, end = self.planned.get(index) or self.terminal(index, open_bars[-1])
+            if kind in ("OPEN", "ARGUMENT_OPEN", "CALL_OPEN"):
+                open_bars.append([])
+            elif kind in ("CLOSE", "ARGUMENT_CLOSE") and len(open_bars) > 1:
+                open_bars.pop()
+            if len(open_bars) > limits.MAX_NESTING:
+                raise LimitExceeded(limits.TOO_DEEP)
+            if kind:
+                yield Token(kind, value, start_pos=index, end_pos=end)
+            index = end
+
+    def terminal(self, index: int, open_bars: list[str]) -> Terminal:
         tokens = self.tokens
         token, following = tokens[index], tokens[index + 1 : index + 4]
         if token in commands.TROUBLES:
             raise Unreadable(commands.TROUBLES[token], index)
         if token == "^" and following[2:] == ("}",) and following[1] in _TRANSPOSES:
-            return _Terminal("TRANSPOSE", token, index + 4)
+            return Terminal("TRANSPOSE", token, index + 4)
         if token == r"\frac" and _TOTAL_DERIVATIVE.match(compact(tokens[index : index + 60])):
             for k in (index + 2, closing(tokens, index + 1) + 2):
-                self.planned[k] = _Terminal("NAME", r"\partial", k + 1)
-        if token == "|" and following[:1] == ("_",):
+                self.planned[k] = Terminal("NAME", r"\partial", k + 1)
+        if token == "|" and following[:1] == ("_",) and open_bars[-1:] != [token]:
             kind = "AT"
         elif token in ("|", r"\|"):
             closes = open_bars[-1:] == [token]
@@ -105,9 +104,9 @@ class _Lexer:
             kind = "DIFFERENTIAL"
         else:
             return self.symbol(index)
-        return _Terminal(kind, token, index + 1)
+        return Terminal(kind, token, index + 1)
 
-    def symbol(self, index: int) -> _Terminal:
+    def symbol(self, index: int) -> Terminal:
         base, notation = self.tokens[index], self.notation
         subscript, end = script(self.tokens, index + 1, "_")
         label, after_label = script(self.tokens, end, "^")
@@ -119,13 +118,13 @@ class _Lexer:
             if name in notation.names or name in notation.functions:
                 if not self.plan_arguments(name, stop) and name not in notation.names:
                     raise Unreadable(f"{name} has no arguments", index)
-                return _Terminal("NAME", name, stop)
+                return Terminal("NAME", name, stop)
         if not subscript or f"{base}_" not in notation.families:
             raise Unreadable(f"{base + subscript} is not among the paper's symbols", index)
         if f"{base}_^" in notation.families and re.fullmatch(r"\^\{(\(.*\)|[a-z]{3})\}", label):
-            self.planned[end], end = _Terminal("_LABEL", "^", end + 1), after_label
+            self.planned[end], end = Terminal("_LABEL", "^", end + 1), after_label
         self.plan_arguments(f"{base}_", end)
-        return _Terminal("INDEXED", base, index + 1)
+        return Terminal("INDEXED", base, index + 1)
 
     def plan_arguments(self, key: str, start: int) -> bool:
         """Whether arguments follow the symbol that ends at `start`, perhaps after a power."""
@@ -139,15 +138,15 @@ class _Lexer:
         given = tuple(re.split("[,;]", compact(tokens[opening + 1 : end])))
         is_reversed = key in self.notation.any_order and usual == given[::-1]
         if not is_function and (usual == given or is_reversed):
-            self.planned[opening] = _Terminal("USUAL", bracket, end + 1)
+            self.planned[opening] = Terminal("USUAL", bracket, end + 1)
         elif is_function or len(given) > 1 or len(usual or ()) == 1:
-            self.planned[opening] = _Terminal("CALL_OPEN", bracket, opening + 1)
+            self.planned[opening] = Terminal("CALL_OPEN", bracket, opening + 1)
         elif end == opening + 2:
             raise Unreadable("the bracket may hold an argument or a factor", opening)
         else:
             return False
         if opening > start:
-            self.planned[start] = _Terminal("_EARLY_SUP", "^", start + 1)
+            self.planned[start] = Terminal("_EARLY_SUP", "^", start + 1)
         return True
 
 

@@ -1,17 +1,26 @@
 """SymPy expressions as LaTeX in a statistician's notation, and as trees."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from sympy import E, Expr, I, Symbol, exp, gamma, log, pi
+import sympy as sp
+from sympy import Expr, Symbol
 from sympy.printing.latex import LatexPrinter
 
+from bhep_reproduce.audit.algebra.integrals import inner
 from bhep_reproduce.audit.algebra.tree import Node, call, symbol
 from bhep_reproduce.audit.algebra.vectors import exponential
 from bhep_reproduce.audit.latex.math_tokens import spaced, tokenize
+from bhep_reproduce.audit.limits import MAX_EXPONENT, LimitExceeded, Unreadable
 
 _GREEK = frozenset({"beta", "mu", "nu", "sigma", "tau", "eta", "ell"})
-_NAMES = {E: "e", I: "i", pi: r"\pi", gamma: r"\Gamma", log: r"\log"}
+_IN_SYMPY = {
+    **{"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "inner": inner, "e": sp.E, "i": sp.I},
+    **{r"\pi": sp.pi, r"\infty": sp.oo, r"\Gamma": sp.gamma, r"\log": sp.log, r"\tanh": sp.tanh},
+    **{r"\arctan": sp.atan, r"\mathrm{arsinh}": sp.asinh},
+    r"\Phi": lambda x: (1 + sp.erf(x / sp.sqrt(2))) / 2,
+}
+_NAMES = {value: name for name, value in _IN_SYMPY.items()}
 
 
 class _Printer(LatexPrinter):  # type: ignore[misc]
@@ -50,11 +59,23 @@ def tree_of(expression: Expr, symbols: Mapping[Symbol, Node]) -> Node:
     if expression.is_Atom or expression in symbols:
         return symbols.get(expression) or symbol(_NAMES[expression])
     args = tuple(tree_of(arg, symbols) for arg in expression.args)
-    if expression.func == exp:
+    if expression.func == sp.exp:
         return exponential(args[0])
     if expression.is_Function:
         return call(_NAMES.get(expression.func, str(expression.func)), *args)
     return Node(expression.func.__name__.lower(), args=args)
+
+
+def as_sympy(node: Node, part: Callable[[Node], Expr]) -> Expr:
+    """A number, a constant or a known function of its `part`s."""
+    if node.op == "number":
+        return sp.Rational(node.value)
+    if (known := _IN_SYMPY.get(node.value or node.op)) is None:
+        raise Unreadable(f"this {node.value or node.op} has no value that we know")
+    args = [*map(part, node.args)]
+    if known is sp.Pow and args[1].is_Rational and abs(args[1]) > MAX_EXPONENT:
+        raise LimitExceeded(f"an exponent is past the limit of {MAX_EXPONENT:,}")
+    return known(*args) if args else known
 
 
 def signed_sum(terms: Iterable[tuple[int, str]]) -> str:

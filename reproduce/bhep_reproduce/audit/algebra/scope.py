@@ -12,16 +12,16 @@ from bhep_reproduce.audit.algebra.tree import Node
 class Notation:
     """How the symbols are written, and their ranges. Any other letter is unreadable."""
 
-    names: frozenset[str]
-    families: frozenset[str]  # "x_" takes any subscript; "x_^" also a label, such as (M) or ref
-    operators: Mapping[str, str]  # letters that stand for an operator if a bracket follows
-    functions: frozenset[str]  # a bracket after one of these holds arguments, never a factor
+    names: frozenset[str] = frozenset()
+    families: frozenset[str] = frozenset()  # "x_" takes any subscript; "x_^" also a label, as (M)
+    operators: Mapping[str, str] = field(default_factory=dict)  # letters, if a bracket follows
+    functions: frozenset[str] = frozenset()  # a bracket after one holds arguments, never a factor
     # In a definition of a function; or, for a name, the arguments that may be left out.
-    parameters: Mapping[str, tuple[str, ...]]
-    any_order: frozenset[str]  # names whose usual arguments are written in either order
-    lower_bounds: Mapping[str, int | Fraction]  # never reached; they say how roots may be split
-    samples: Mapping[str, Sequence[str]]  # values to try, in the order in which they are shown
-    dimension: str  # the symbol for the length of a vector
+    parameters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    any_order: frozenset[str] = frozenset()  # names whose usual arguments come in either order
+    lower_bounds: Mapping[str, int | Fraction] = field(default_factory=dict)  # never reached
+    samples: Mapping[str, Sequence[str]] = field(default_factory=dict)  # values to try, in order
+    dimension: str = "d"  # the symbol for the length of a vector
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,13 +82,13 @@ INVISIBLE = _commands(
     ", ; : ! > / thinspace medspace thickspace negthinspace negmedspace negthickspace enspace "
     "enskip space displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber "
     "notag allowbreak nobreak relax protect strut mathstrut hfill qedhere xspace ignorespaces "
-    "begingroup endgroup normalsize small footnotesize boldmath"
+    "begingroup endgroup normalsize small footnotesize boldmath break"
 ) | {"~", "\\ ", "\\\n", "\\\t"}
 SIZES = _commands("left right middle mleft mright") | {
     rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
 WIDE_SPACES = _commands("quad qquad")
-KERNS = _commands("kern mkern hskip mskip")
+KERNS = _commands("kern mkern hskip mskip penalty")
 HIDE_ARGUMENT = _commands(
     "label tag hspace vspace mspace phantom hphantom vphantom color textcolor noalign index"
 )
@@ -104,7 +104,9 @@ CONNECTIVES = re.compile(
     r"(?:[ ,.;]|\b(?:and|where|with|for|all|every|each|any|if|when|as|say|so|hence|thus|then)\b)*"
 )
 
-GRIDS = frozenset({"pmatrix", "bmatrix", "matrix", "smallmatrix", "array", "cases", "dcases"})
+GRIDS = frozenset(
+    {"pmatrix", "bmatrix", "matrix", "vmatrix", "smallmatrix", "array", "cases", "dcases"}
+)
 LAYOUTS = frozenset({"split", "aligned", "alignedat", "gathered", "multlined"})
 
 OPENERS = {"(": ")", "[": "]", r"\{": r"\}", r"\langle": r"\rangle"}

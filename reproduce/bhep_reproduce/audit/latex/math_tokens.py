@@ -23,7 +23,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:(?:\\,|\{,\})[0-9]{3})+")
 _DECIMALS = re.compile(r"\s*\.(?:\s*[0-9]|\\,(?=[0-9]))+")
 _LENGTH = r"\s*[-+]?\s*(?:[0-9.]+\s*(?:pt|mm|cm|em|ex|in|mu|bp)|[0-9.]*\\(?:jot|[a-z]+skip[a-z]*))"
 _ROW_OPTION = re.compile(rf"\*?(?:\s*\[{_LENGTH}\s*\])?")
-_KERN = re.compile(_LENGTH)
+_KERN = re.compile(rf"{_LENGTH}|\s*-?[0-9]+ ?")
 _STAR = re.compile(r"\*?")
 _OPTION = re.compile(r"(?:\s*\[[A-Za-z0-9]*\])?")
 _EQUATIONS = re.compile(r"(?:(?!\\end)[^=]){0,300}=")
@@ -318,10 +318,11 @@ class _Reader:
         tokens = self.sequence(rf"\end{{{name}}}", grid=name in commands.GRIDS and not aligns)
         if name in commands.LAYOUTS or aligns:
             return tokens
+        bars = [begin._replace(text=r"\det")] if name == "vmatrix" else []
         if name in commands.GRIDS:
-            name = "cases" if "cases" in name else "pmatrix" if name[0] in "pb" else "matrix"
+            name = "cases" if "cases" in name else "pmatrix" if name[0] in "pbv" else "matrix"
         end = MathToken(rf"\end{{{name}}}", self.position - 1)
-        return [begin._replace(text=rf"\begin{{{name}}}"), *tokens, end]
+        return [*bars, begin._replace(text=rf"\begin{{{name}}}"), *tokens, end]
 
 
 def _braced(tokens: list[MathToken], owner: MathToken) -> list[MathToken]:

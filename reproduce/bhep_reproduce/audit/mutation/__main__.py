@@ -10,6 +10,7 @@ from typing import get_args
 from bhep_reproduce.audit.ebner_henze.paper import ebner_henze
 from bhep_reproduce.audit.latex.source import open_sources
 from bhep_reproduce.audit.limits import UnusableSource
+from bhep_reproduce.audit.mutation.drafts import draft_study
 from bhep_reproduce.audit.mutation.study import FAULTS, Fate, Study, run_study
 from bhep_support.command import printable
 
@@ -50,11 +51,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--sample", type=_count, metavar="N", help="so many mutants (default: all)")
     parser.add_argument("--rewrites", type=_count, default=100, metavar="N", help="default: 100")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    parser.add_argument("--standalone", action="store_true", help="mutate the formulas of a draft")
     options = parser.parse_args(arguments)
     try:
         source, *others = open_sources(options.paper)
         if others:
             raise UnusableSource("the archive holds several documents; unpack it and name one")
+        if options.standalone:
+            print("\n".join(map(printable, draft_study(source, options.seed, options.sample))))
+            return 0
         study = run_study(source, ebner_henze(), options.seed, options.sample, options.rewrites)
     except UnusableSource as error:
         print(f"{parser.prog}: {printable(str(error))}", file=sys.stderr)

@@ -62,14 +62,14 @@ class Mutant:
         return f"{source.place(start)}: {change}"
 
 
-def mutants_of(document: Document, paper: Paper, random: Random) -> list[Mutant]:
+def mutants_of(document: Document, paper: Paper | None, random: Random) -> list[Mutant]:
     """`random` picks the digit or the symbol that takes the place of each."""
     regions: dict[str, Region] = {"display": "displays", "inline": "inline formulas"}
     text, mutants = document.prose.source.text, []
     for printed in document.statements:
         region = regions.get(printed.kind, "numbers in the text")
         mutants += [Mutant(region, edit, printed.formula) for edit in _edits(printed, text, random)]
-    for candidates in candidates_in(document.tables, paper).values():
+    for candidates in candidates_in(document.tables, paper).values() if paper else ():
         mutants += (m for each in candidates for m in _of_table(each.tabular, text, random))
     return mutants
 

@@ -38,11 +38,14 @@ def as_json(audit: Audit) -> str:
         "coverage": coverage(audit),
         "remarks": remarks,
     }
+    if audit.given is not None:
+        data["given"] = list(map(_piece, audit.given))
     return json.dumps(data, indent=1)
 
 
 def _piece(piece: Piece) -> dict[str, Any]:
-    return {**_place(piece.place), "printed": spaced(piece.tokens), "kind": piece.kind}
+    how = {"how": piece.part} if piece.part and piece.extent == "not checked" else {}
+    return {**_place(piece.place), "printed": spaced(piece.tokens), "kind": piece.kind, **how}
 
 
 def _place(place: Place) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from bhep_reproduce.audit.latex.math_tokens import Tokens
 from bhep_reproduce.audit.latex.stream import Place
 from bhep_reproduce.compare.verdict import VERDICTS, Verdict
 
-ATTENTION: tuple[Verdict, ...] = ("changed", "differs", "unreadable")
+ATTENTION: tuple[Verdict, ...] = ("changed", "differs", "unreadable", "no identity")
 KINDS = {
     "display": "displayed statements",
     "inline": "inline statements",
@@ -21,6 +21,11 @@ WORDS = "Claims made in words are not checked."
 
 def headline(audit: Audit) -> str:
     total = len(audit.findings)
+    if audit.given is not None:
+        share, found = 100 * total // (len(audit.pieces) or 1), tally(audit).get("formulas", {})
+        details = "".join(f", {count} {verdict}" for verdict, count in found.items())
+        rest = f"{len(audit.pieces) - total} not checked, or only in part"
+        return f"{total} of {len(audit.pieces)} statements decided ({share}%{details}); {rest}"
     if count := len(audit.with_verdicts(*ATTENTION)):
         labels = {
             "changed": "changed and not decided",

@@ -36,6 +36,7 @@ def _sections(audit: Audit) -> Iterator[tuple[str, int, Iterable[str]]]:
     for name, findings in (
         ("Changed, and not decided", audit.with_verdicts("changed")),
         ("Wrong or unreadable", audit.failures),
+        ("No identity, and perhaps a condition", audit.with_verdicts("no identity")),
         ("Explained differences and notes", audit.with_verdicts("explained", "note")),
     ):
         groups = overview.by_cause(findings)
@@ -45,6 +46,7 @@ def _sections(audit: Audit) -> Iterator[tuple[str, int, Iterable[str]]]:
     unchecked, in_part = audit.with_extent("not checked"), audit.with_extent("in part")
     yield "Not checked", len(unchecked), _pieces(unchecked)
     yield "Checked in part", len(in_part), _pieces(in_part)
+    yield "Taken as given", len(audit.given or ()), _pieces(audit.given or ())
     passed: dict[str, list[Finding]] = defaultdict(list)
     for finding in audit.findings:
         if finding.verdict in PASSING and not finding.is_new:
@@ -133,7 +135,8 @@ def _pieces(pieces: Iterable[Piece]) -> Iterator[str]:
             f'<li>{mathml(tokens)} <span class="place">{escaped(places)}</span></li>'
             for tokens, places in statements.items()
         )
-        lead = f"<p>{part[0].upper()}{part[1:]}:</p>" if part else ""
+        text = part[0].upper() + part[1:] if part[:2].isalpha() else part
+        lead = f"<p>{escaped(text)}:</p>" if part else ""
         yield f'{lead}<ul class="pieces">{entries}</ul>'
 
 

@@ -87,9 +87,14 @@ def _coverage(audit: Audit) -> Iterator[str]:
         whole, in_part, unchecked = counts.values()
         shares = f"{whole} checked whole, {in_part} in part, {unchecked} not checked"
         yield f"{overview.KINDS[kind]:<22}{shares}"
-    pieces = [*audit.with_extent("in part"), *audit.with_extent("not checked")]
-    for part, statements in overview.by_text(pieces).items():
-        yield from ("", f"Checked in part ({part}):" if part else "Not checked:")
+    lists = {
+        "Checked in part": audit.with_extent("in part"),
+        "Not checked": audit.with_extent("not checked"),
+        "Taken as given": audit.given or (),
+    }
+    groups = ((head, *group) for head in lists for group in overview.by_text(lists[head]).items())
+    for head, part, statements in groups:
+        yield from ("", f"{head} ({_cut(part, 80)}):" if part else f"{head}:")
         entries = (
             f"{_cut(spaced(tokens), 70)} ({places})" for tokens, places in statements.items()
         )

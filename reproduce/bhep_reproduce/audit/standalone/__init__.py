@@ -1,0 +1,1 @@
+"""The audit of any draft, with no published version to hold it against."""
