@@ -8,6 +8,10 @@ from ._distributions.pearson import fit_pearson as fit_pearson
 from ._finite_sample.moments import FiniteMoments as FiniteMoments
 from ._finite_sample.moments import KnownMoments as KnownMoments
 from ._finite_sample.moments import finite_moments as finite_moments
+from ._inference.alternatives.alternative import Alternative as Alternative
+from ._inference.alternatives.alternative import alternative as alternative
+from ._inference.alternatives.distance import Distance as Distance
+from ._inference.alternatives.distance import distance as distance
 from ._inference.check.check import check_normality as check_normality
 from ._inference.check.classical import classical_tests as classical_tests
 from ._inference.check.report import NormalityReport as NormalityReport
