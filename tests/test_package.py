@@ -20,6 +20,9 @@ RESAMPLING = "n_resamples=9999, rng=None"
 
 # Programs rely on these. Add to them; never rename, reorder, remove or change a default.
 SIGNATURES = {
+    "bhep.alternative": "weights, means, covs, beta=1.0",
+    "bhep.Alternative.power": "self, n, alpha=0.05",
+    "bhep.Alternative.sample_size": "self, power=0.8, alpha=0.05",
     "bhep.check_normality": (
         f"x, *, groups=None, covariates=None, factors=None, nan_policy='raise', {RESAMPLING}"
     ),
@@ -27,6 +30,7 @@ SIGNATURES = {
         f"x, groups=None, covariates=None, factors=None, {RESAMPLING}, *, nan_policy='raise'"
     ),
     "bhep.cumulant": f"order, d, beta=None, *, digits=None, {ESTIMATED}, {TEST}",
+    "bhep.distance": "x, beta=None, confidence=0.95",
     "bhep.finite_moments": f"n, d, beta, *, {ESTIMATED}",
     "bhep.fit_johnson": "mean, variance, skewness, kurtosis",
     "bhep.fit_pearson": "mean, variance, skewness, kurtosis",
@@ -52,8 +56,9 @@ SIGNATURES = {
     "bhep_derivations.Cumulant.value": "self, d, beta, digits=15",
 }
 OTHER_NAMES = {
-    bhep: "AccuracyWarning ChiSquareSum ConvergenceError Distribution FiniteMoments "
-    "FittedDistribution ImhofTail KnownMoments NormalityReport NormalityResult Spectrum",
+    bhep: "AccuracyWarning Alternative ChiSquareSum ConvergenceError Distance Distribution "
+    "FiniteMoments FittedDistribution ImhofTail KnownMoments NormalityReport NormalityResult "
+    "Spectrum",
     bhep_derivations: "ClassTerm Cumulant Kernel a beta d s t w",
 }
 

@@ -33,6 +33,8 @@ _STUDIES = {
     "known_range": "the same with known parameters",
     "correction_rules": "ways to apply the terms in 1/n",
     "corrected": "the level of the kept one",
+    "mixtures": "the power that bhep.alternative gives",
+    "coverage": "the intervals for the distance from normality",
     "power": "the power and level of check_normality",
 }
 # Those that exist for the other statistics too, with their module.

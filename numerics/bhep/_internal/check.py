@@ -4,6 +4,7 @@ from bhep._inference.check.analytic import combined_log_pvalue as combined_log_p
 from bhep._inference.check.check import study_pvalue as study_pvalue
 from bhep._inference.check.check import study_report as study_report
 from bhep._inference.check.check import study_residuals as study_residuals
+from bhep._inference.check.check import study_sizes as study_sizes
 from bhep._inference.check.evidence import log_combined as log_combined
 from bhep._inference.check.methods import MIN_ANALYTIC_DF as MIN_ANALYTIC_DF
 from bhep._inference.check.methods import method_for as method_for

@@ -8,6 +8,7 @@ from bhep_reproduce.output.files import OutputFolder
 from bhep_reproduce.output.levels.tables import summary
 from bhep_reproduce.studies.levels.study import Sampling
 from bhep_reproduce.studies.levels.targets import Target
+from bhep_reproduce.studies.rejections import Rate
 
 
 def resized(samplings: Iterable[Sampling], settings: Settings) -> list[Sampling]:
@@ -15,7 +16,7 @@ def resized(samplings: Iterable[Sampling], settings: Settings) -> list[Sampling]
     return [replace(each, replications=settings.count or each.replications) for each in samplings]
 
 
-def run_description(samplings: Sequence[Sampling], settings: Settings) -> str:
+def run_description(samplings: Sequence[Sampling | Rate], settings: Settings) -> str:
     """The seed, and the range of the replications."""
     counts = sorted({each.replications for each in samplings})
     span = f"{counts[0]:,}" if len(counts) == 1 else f"{counts[0]:,} to {counts[-1]:,}"

@@ -49,7 +49,7 @@ class Alternative:
     variance: float
     d: int
     beta: float
-    # The weight, mean and covariance matrix of each component, as plain lists. None if it is normal.
+    # Each weight, mean and covariance matrix, as plain lists. None if the mixture is normal.
     _components: tuple[tuple[Any, ...], ...] | None = field(repr=False)
 
     def power(self, n: int, alpha: float = 0.05) -> float:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from bhep._definitions.bhep import BHEP
 from bhep._inference.alternatives.interval import (
+    MIN_MEASURED_ROWS,
     Uncertainty,
     default_beta,
     estimated_delta,
@@ -22,9 +23,8 @@ from bhep_support.errors import AccuracyWarning
 PICKLE_VERSION = 1
 # Below this the influence of a row is lost in rounding, and above it the spectrum ends.
 _MIN_BETA, _MAX_BETA = 0.001, 20
-# The coverage was measured for beta from a third of its default to twice that, from this many rows.
+# The coverage was measured for beta from a third of its default to twice that.
 _MIN_BETA_RATIO, _MAX_BETA_RATIO = 1 / 3, 2
-MIN_MEASURED_ROWS = 20
 
 
 @dataclass(frozen=True)

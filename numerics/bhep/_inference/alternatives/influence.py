@@ -1,8 +1,8 @@
 """The asymptotic variance of T / sqrt(n), estimated from one sample.
 
 It is the variance of the influence in `integrals`, with the sample in the place of the mixture. The
-function g is summed over all rows, but only at a few of them, which keeps the work below that of the
-statistic. Far rows have the most influence, so they are the likeliest to be among those few.
+function g is summed over all rows, but only at a few of them, which keeps the work near that of
+the statistic. Far rows have the most influence, so they are the likeliest to be among those few.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from bhep._statistic.backends.arrays import bands
 from bhep._util.types import FloatArray
 
 # With this many points the variance is off by about a fifth, and an interval's width by a tenth.
+# At a small beta it errs more, and mostly upwards.
 _USUAL_POINTS = 64
 # More are taken while the work stays a quarter of that of all pairs.
 _ROWS_PER_POINT = 8

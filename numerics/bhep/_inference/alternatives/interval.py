@@ -6,8 +6,8 @@ deviations away. That alone fails in more than a few dimensions, for two reasons
 
 - Tails that are heavier or lighter than the normal ones move T at first order, though they move
   Delta only at second order. Both ends make room for that.
-- The sample's own covariance matrix draws far rows in, so G shows only a share of n Delta. The upper
-  end is divided by a cautious estimate of that share.
+- The sample's own covariance matrix draws far rows in, so G shows only a share of n Delta. The
+  upper end is divided by a cautious estimate of that share.
 
 The constants are empirical. `bhep-reproduce --only coverage` measures the result on other
 distributions than those on which they were chosen.
@@ -31,6 +31,7 @@ from bhep._statistic.backends.arrays import squared_norms
 from bhep._util.decimals import decimal_context
 from bhep._util.types import FloatArray, StatisticValue, origin_for
 
+MIN_MEASURED_ROWS = 20  # The study of the coverage starts here.
 # A sample from heavy tails mostly lacks the rows that make their variance, and shows about half.
 _VARIANCE_FACTOR = 2
 # At the default beta, the mean of T moves by about this many times the excess of `_peakedness`.
@@ -94,14 +95,17 @@ class Uncertainty:
     slope: float  # s, the variance of T for each unit of n Delta.
     bias: float
     share: float  # Of n Delta, that the mean of T shows.
+    repeats: float = 1  # The estimate may be the mean over several samples like this one.
 
     @classmethod
-    def of(cls, y: FloatArray, beta: float, delta: float, fitted: int = 0) -> Self:
+    def of(cls, y: FloatArray, beta: float, delta: float, fitted: float = 0) -> Self:
         """From scaled residuals with this estimate of Delta, after a fit of further parameters."""
         n, d = y.shape
         null, norms = _null(n, d, beta), squared_norms(y)
         # In the mean of T, rows show least of themselves where their leverage is greatest.
         leverage = min(float(norms.max()) / (n - 1), 1)
+        # A fit shrinks the third cumulant of the residuals, and T is about its square.
+        unblurred = (1 - fitted / n) ** 4
         per_row = max(delta, 0) + null.moments.mean / n
         return cls(
             n,
@@ -109,33 +113,33 @@ class Uncertainty:
             beta,
             max(null.slope, _VARIANCE_FACTOR * influence_variance(y, norms, beta) / per_row),
             null.bias_unit * abs(_peakedness(norms, d) / null.peakedness - 1),
-            (1 - leverage) * (1 - d / n) * (1 - fitted / n) ** 4,
+            (1 - leverage) * (1 - d / n) * unblurred,
         )
 
-    def low(self, delta: float, tail: float, repeats: float = 1) -> float:
-        """The lower bound that fails with probability `tail`, as a relative distance.
-
-        The estimate `delta` may be the mean over so many `repeats` of a sample like this one.
-        """
+    def low(self, delta: float, tail: float) -> float:
+        """The lower bound that fails with probability `tail`, as a relative distance."""
         z = -NormalDist().inv_cdf(tail)
         # T is skew to the right, and the expansion of Cornish and Fisher allows for that.
-        z += _null(self.n, self.d, self.beta).skewness / math.sqrt(repeats) * max(z * z - 1, 0) / 6
+        skewness = _null(self.n, self.d, self.beta).skewness / math.sqrt(self.repeats)
+        z += skewness * max(z * z - 1, 0) / 6
         gap = max(self.n * delta - self.bias, 0)
-        centre, spread, null_spread = self._roots(gap, z, repeats)
+        centre, spread, null_spread = self._roots(gap, z)
         # This is centre - spread, in a form that does not cancel.
         root = (gap - null_spread) * ((gap + null_spread) / (centre + spread)) if gap else 0
         return relative_distance(root / self.n, self.d, self.beta)
 
-    def high(self, delta: float, tail: float, repeats: float = 1) -> float:
+    def high(self, delta: float, tail: float) -> float:
         """The upper bound. A negative estimate counts as 0, so that it is never absurdly small."""
         gap = self.n * max(delta, 0) + self.bias
-        centre, spread, _ = self._roots(gap, -NormalDist().inv_cdf(tail), repeats)
+        centre, spread, _ = self._roots(gap, -NormalDist().inv_cdf(tail))
         bound, most = (centre + spread) / self.n, 1 + (1 + 2 * self.beta**2) ** (-self.d / 2)
         bound = bound / self.share if bound < most * self.share else most
         return relative_distance(bound, self.d, self.beta)
 
-    def _roots(self, gap: float, z: float, repeats: float) -> tuple[float, float, float]:
+    def _roots(self, gap: float, z: float) -> tuple[float, float, float]:
         """(gap - x)^2 = z^2 (Var0 T + s x) at x = centre +- spread; and z sqrt(Var0 T)."""
-        null_spread = z * math.sqrt(_null(self.n, self.d, self.beta).moments.variance / repeats)
-        half = z * z * self.slope / repeats / 2
+        null_spread = z * math.sqrt(
+            _null(self.n, self.d, self.beta).moments.variance / self.repeats
+        )
+        half = z * z * self.slope / self.repeats / 2
         return gap + half, math.hypot(null_spread, math.sqrt(half * (half + 2 * gap))), null_spread

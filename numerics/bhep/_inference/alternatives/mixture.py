@@ -30,7 +30,7 @@ def checked_mixture(weights: ArrayLike, means: ArrayLike, covs: ArrayLike) -> li
     centres = _numbers("means", means)
     if centres.ndim not in (1, 2) or len(centres) != count or not centres.size:
         raise ValueError(
-            f"means must have one row for each of the {count} weights, not the shape {centres.shape}"
+            f"means must have one row for each of {count} weights, not the shape {centres.shape}"
         )
     centres = centres.reshape(count, -1)
     if (d := centres.shape[1]) > (most := min(MAX_DIMENSION, MAX_SIZE // count)):

@@ -38,7 +38,9 @@ _MAX_PROBIT = 4.0
 class PowerCurve:
     """The power of the default test against a mixture that is not normal."""
 
-    def __init__(self, mixture: list[Component], beta: float, delta: float, variance: float) -> None:
+    def __init__(
+        self, mixture: list[Component], beta: float, delta: float, variance: float
+    ) -> None:
         self._mixture, self._beta, self._delta, self._variance = mixture, beta, delta, variance
         self._d = len(mixture[0].mean)
         self._values: dict[int, StatisticValue[FloatArray]] = {}
@@ -71,7 +73,7 @@ class PowerCurve:
         while self.power(sizes[place], alpha) < power:
             if (place := place + 1) == len(sizes):
                 raise ValueError(
-                    f"the mixture is so nearly normal that {MAX_ROWS:.0e} rows do not give this power"
+                    f"the mixture is so nearly normal that {MAX_ROWS:.0e} rows are too few"
                 )
         between = range(sizes[max(place - 1, 0)], sizes[place] + 1)
         return between[bisect_left(between, power, key=lambda n: self.power(n, alpha))]

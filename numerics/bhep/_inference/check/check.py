@@ -23,7 +23,7 @@ from bhep._inference.check.preparation import MAX_RESAMPLES, prepared
 from bhep._inference.check.report import NormalityReport
 from bhep._inference.check.report.quantiles import plotted_quantiles
 from bhep._inference.check.rounding import rounding_of
-from bhep._inference.check.sizes import distances, mardia_coefficients
+from bhep._inference.check.sizes import Sizes, mardia_coefficients, sizes_of
 from bhep._inference.data_hints import data_hints
 from bhep._inference.imputation import imputation_note
 from bhep._statistic.rotation.frames import Residuals
@@ -151,8 +151,8 @@ def report_for(
     evidence = tested(rounding.dithered(rounding.allowed), n_resamples, rng)
     findings = Findings(sample, residuals, evidence)
     skewness, kurtosis = mardia_coefficients(residuals)
-    column_distance, distance = distances(residuals, evidence)
     gaps, suspects = int(data.is_imputed.sum()), set(filter(findings.fired, range(d)))
+    sizes = sizes_of(residuals, evidence, gaps > 0)
     return NormalityReport(
         pvalue=evidence.pvalue.pvalue,
         log_pvalue=evidence.pvalue.log_pvalue,
@@ -176,8 +176,13 @@ def report_for(
         rows=tuple(findings.rows),
         mardia_skewness=skewness,
         mardia_kurtosis=kurtosis,
-        column_distance=column_distance,
-        distance=distance,
+        column_distance=sizes.columns.estimate,
+        column_distance_interval=sizes.columns.interval,
+        worst_column=(sample.names or range(d))[sizes.worst_place],
+        worst_column_distance=sizes.worst.estimate,
+        worst_column_distance_interval=sizes.worst.interval,
+        distance=sizes.joint.estimate,
+        distance_interval=sizes.joint.interval,
         notes=(
             *design_notes(predictors, data.given_design),
             *([imputation_note(gaps)] if gaps else []),
@@ -213,6 +218,15 @@ def study_pvalue(
     """The p-value of `check_normality` alone, for one of many samples. It may be a bound."""
     residuals = study_residuals(x, groups, covariates)
     return evidence_for(residuals, n_resamples, rng, in_study=True, method=method).pvalue.pvalue
+
+
+def study_sizes(
+    x: FloatArray, groups: Any, covariates: Any, n_resamples: int, method: str
+) -> Sizes:
+    """The sizes of `check_normality` alone, for one of many samples."""
+    residuals = study_residuals(x, groups, covariates)
+    evidence = evidence_for(residuals, n_resamples, None, in_study=True, method=method)
+    return sizes_of(residuals, evidence, is_imputed=False)
 
 
 def study_report(x: FloatArray, n_resamples: int, method: str = "") -> NormalityReport:

@@ -17,7 +17,7 @@ from scipy.signal import fftconvolve
 from bhep._internal.types import FloatArray
 
 _STEP, _REACH = 0.002, 40  # Of the grid on which a column's distribution is binned.
-_NODES = 2000
+_NODES = 1000
 
 
 class Population(Protocol):
@@ -25,7 +25,7 @@ class Population(Protocol):
 
     @property
     def kind(self) -> str:
-        """ "normal", "skewed", "heavy tails" or "short tails"."""
+        """How it departs from normality, in a word or two."""
 
     def drawn(self, n: int, d: int, rng: np.random.Generator) -> FloatArray:
         """One sample."""
@@ -39,7 +39,7 @@ class Population(Protocol):
 
 @dataclass(frozen=True)
 class Independent:
-    """Independent columns, of which the first `share` have this distribution and the rest are normal."""
+    """Independent columns. A `share` of them have this distribution, and the rest are normal."""
 
     kind: str
     column: Any  # A frozen distribution of SciPy.
@@ -86,6 +86,7 @@ class ScaleMixture:
         return np.asarray(rng.standard_normal((n, d)) * np.sqrt(self.variances(rng.random((n, 1)))))
 
     def delta(self, d: int, beta: float) -> float:
+        """By the midpoint rule over the quantiles."""
         v = self.variances((np.arange(_NODES) + 0.5) / _NODES)
 
         def overlap(sums: Any) -> float:

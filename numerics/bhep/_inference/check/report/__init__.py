@@ -72,6 +72,12 @@ class NormalityReport(ReportFields):
         Sizes of the departure that do not grow with n: the relative L2 distance between the
         characteristic functions of the data and of the normal distribution. The first is the root
         mean square over the columns. The second is the joint one, which falls as d grows.
+    worst_column, worst_column_distance : str or int, and float
+        The column with the largest such distance, and that distance.
+    column_distance_interval, worst_column_distance_interval, distance_interval : tuple or None
+        Their 95% confidence intervals. They are None where their coverage was not measured: under
+        20 rows, under 20 for each fitted parameter beyond the mean, and with imputed values. The
+        last is also None if `joint_dimension` is below d.
     notes : tuple of str
         What the test assumed.
     hints : tuple of str

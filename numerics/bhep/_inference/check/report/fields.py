@@ -35,7 +35,12 @@ class ReportFields:
     mardia_skewness: float | None = None
     mardia_kurtosis: float | None = None
     column_distance: float = math.nan
+    column_distance_interval: tuple[float, float] | None = None
+    worst_column: str | int | None = None
+    worst_column_distance: float = math.nan
+    worst_column_distance_interval: tuple[float, float] | None = None
     distance: float = math.nan
+    distance_interval: tuple[float, float] | None = None
     notes: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
     # Whether the simulation gave a larger p-value than the largest that is reported after it.

@@ -43,8 +43,9 @@ _KINDS_OF_PVALUE = {
 }
 _MEASURES = {
     "size": "The distance between the characteristic functions of the data and of the normal "
-    "distribution, less what chance explains. It does not grow with the number of rows. It is an "
-    "estimate, so 0 does not mean normal.",
+    "distribution, less what chance explains. It does not grow with the number of rows. An "
+    "estimate of 0 does not mean normal: only a small upper end of its interval shows that the "
+    "data are close.",
     "Mardia": "Mardia's coefficients, with divisor n. They describe the sample, and are not tests.",
 }
 

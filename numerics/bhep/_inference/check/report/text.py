@@ -1,11 +1,13 @@
 """The report in words, as it prints. The plot and the page take their phrases from here."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 
 from bhep._inference.check.findings import LEVEL, Record
 from bhep._inference.check.null_moments import kurtosis_moments, mean_skewness
 from bhep._inference.check.report.fields import ReportFields
+from bhep._inference.check.sizes import CONFIDENCE, Interval
 from bhep._inference.pvalue import MIN_CHECKED_PVALUE
 from bhep._inference.result import qualified_pvalue
 from bhep._util.messages import counted
@@ -171,14 +173,33 @@ def measures(report: ReportFields) -> list[tuple[str, str]]:
         return []
     b1, b2 = report.mardia_skewness, report.mardia_kurtosis
     mardia = [] if b1 is None or b2 is None else [("Mardia", _mardia_text(report, b1, b2))]
-    return [("size", _size_text(report)), *mardia, ("method", _method_text(report))]
+    first, *others = _size_lines(report)
+    sizes = [("size", first), *(("", line) for line in others)]
+    return [*sizes, *mardia, ("method", _method_text(report))]
 
 
-def _size_text(report: ReportFields) -> str:
-    joint = f" per column, {report.distance:.3f} jointly" if report.d > 1 else ""
-    return (
-        f"distance from normal {report.column_distance:.3f}{joint} (an exponential column has 0.23)"
-    )
+def _size_lines(report: ReportFields) -> list[str]:
+    size = _size(report.column_distance, report.column_distance_interval)
+    if report.column_distance_interval:
+        first = f"distance from normal, with {CONFIDENCE:.0%} intervals"
+    else:
+        first = "distance from normal, estimated with no interval"
+    lines = [f"{first} (an exponential column has 0.23)"]
+    if report.d == 1:
+        return [*lines, size]
+    lines.append(f"{size} per column")
+    if report.worst_column_distance > 0:  # A report that 0.2.0 pickled has NaN here.
+        worst = _size(report.worst_column_distance, report.worst_column_distance_interval)
+        lines[-1] += f", and {worst} in the worst, column {report.worst_column}"
+    if not math.isnan(report.distance):
+        lines.append(f"{_size(report.distance, report.distance_interval)} jointly")
+    return lines
+
+
+def _size(estimate: float, interval: Interval) -> str:
+    """Two digits, so that a small size does not print as 0."""
+    ends = f" ({interval[0]:.2g} to {interval[1]:.2g})" if interval else ""
+    return f"{estimate:.2g}{ends}"
 
 
 def _mardia_text(report: ReportFields, b1: float, b2: float) -> str:
