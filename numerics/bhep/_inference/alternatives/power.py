@@ -13,7 +13,7 @@ from functools import cached_property
 from itertools import count, takewhile
 
 import numpy as np
-from scipy.special import gammaincc, ndtr, ndtri
+import scipy  # It loads scipy.special on first use.
 
 from bhep._definitions.bhep import BHEP
 from bhep._inference.alternatives.integrals import Component
@@ -58,11 +58,11 @@ class PowerCurve:
             return max(self._extended(n, alpha), self.power(self.sizes[-1], alpha))
         high = self.sizes[place := bisect_left(self.sizes, n)]
         if n == high:
-            return float(ndtr(self._probit(n, alpha)))
+            return float(scipy.special.ndtr(self._probit(n, alpha)))
         # For large n the probit of the power is linear in sqrt(n).
         ends = self.sizes[place - 1], high
         probits = [self._probit(size, alpha) for size in ends]
-        return float(ndtr(np.interp(math.sqrt(n), np.sqrt(ends), probits)))
+        return float(scipy.special.ndtr(np.interp(math.sqrt(n), np.sqrt(ends), probits)))
 
     def sample_size(self, power: float, alpha: float, guess: float) -> int:
         """The n at which the curve first reaches this power, sought from near `guess`."""
@@ -89,7 +89,7 @@ class PowerCurve:
 
     def _probit(self, n: int, alpha: float) -> float:
         share = np.mean(self._shortfalls(n, alpha) <= 0)
-        return float(np.clip(ndtri(share), -_MAX_PROBIT, _MAX_PROBIT))
+        return float(np.clip(scipy.special.ndtri(share), -_MAX_PROBIT, _MAX_PROBIT))
 
     def _extended(self, n: int, alpha: float) -> float:
         """The power if further rows add to T what they would add to a noncentral chi-square.
@@ -99,7 +99,7 @@ class PowerCurve:
         """
         mean, scale = (n - self.sizes[-1]) * self._delta, 0.75 * self._variance / self._delta
         lacking = np.maximum(self._shortfalls(self.sizes[-1], alpha) + mean / 3, 0)
-        return float(gammaincc(4 / 3 * mean / scale, lacking / scale).mean())
+        return float(scipy.special.gammaincc(4 / 3 * mean / scale, lacking / scale).mean())
 
     def _shortfalls(self, n: int, alpha: float) -> FloatArray:
         """The critical value less each simulated statistic."""
