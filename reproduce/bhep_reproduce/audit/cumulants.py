@@ -67,8 +67,12 @@ def small_beta_tree(order: int) -> tuple[Node, Node]:
     return tree_of(series.removeO(), _SYMBOLS), tree_of(series.getO().expr, _SYMBOLS)
 
 
-def large_d_tree(order: int) -> tuple[Node, Node]:
-    """Likewise as d grows. Each polynomial part raises D, and adds at most 2 to the degree of P."""
+def leading_class_tree(order: int) -> tuple[Node, Node]:
+    """Likewise as d or beta grows, when the class without a polynomial part leads.
+
+    Each such part raises D, and adds at most 2 to the degree of P in d. In all other classes D has
+    the same degree in beta, and P is bounded in beta.
+    """
     cumulant = derive_cumulant(order)
     first, second = (power(_product(term.base), _DECAY) for term in cumulant.terms[:2])
     return mul(number(cumulant.scale), first), mul(power(D, 2 * order), second)

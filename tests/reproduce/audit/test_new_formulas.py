@@ -200,3 +200,14 @@ def test_a_moment_statistic_is_proved_for_all_a_above_2_and_no_fewer():
     paper = about_another_statistic("hv")
     assert verdicts(r"a\kappa_2 > 2\kappa_2", paper) == {"proved"}
     assert verdicts(r"a\kappa_2 > 3\kappa_2", paper) == {"differs"}
+
+
+@pytest.mark.parametrize("order", [1, 4])
+def test_the_classes_after_the_first_are_of_the_order_that_limits_assume(order):
+    _, second, *others = bd.cumulant(order).classes
+    for each in (second, *others):
+        top, bottom = sympy.fraction(sympy.together(each.P))
+        assert sympy.degree(top, bd.d) <= 2 * order
+        assert sympy.degree(top, bd.beta) <= sympy.degree(bottom, bd.beta)
+        assert sympy.degree(each.D, bd.beta) == sympy.degree(second.D, bd.beta)
+        assert min(sympy.Poly(each.D - second.D, bd.beta).coeffs()) >= 0

@@ -27,7 +27,6 @@ class Fragment(NamedTuple):
 class Sentence(NamedTuple):
     text: str = ""
     start: int = 0  # in the prose
-    paragraph: int = 0
 
 
 @lru_cache(maxsize=8192)
@@ -50,12 +49,11 @@ class Prose:
 
     @cached_property
     def sentences(self) -> list[Sentence]:
-        sentences, start, paragraph = [], 0, 0
+        sentences, start = [], 0
         for end in [*(match.end() for match in _SENTENCE_END.finditer(self.text)), len(self.text)]:
             for first in range(start, end, _MAX_SENTENCE_LENGTH):
                 text = self.text[first : min(first + _MAX_SENTENCE_LENGTH, end)]
-                sentences.append(Sentence(text, first, paragraph))
-                paragraph += text.rstrip().endswith((PARAGRAPH, BLOCK))
+                sentences.append(Sentence(text, first))
             start = end
         return sentences or [Sentence()]
 

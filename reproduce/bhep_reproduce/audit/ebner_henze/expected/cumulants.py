@@ -34,7 +34,7 @@ from bhep_reproduce.audit.cumulants import (
     D,
     cumulant_at,
     cumulant_tree,
-    large_d_tree,
+    leading_class_tree,
     small_beta_tree,
 )
 from bhep_reproduce.audit.ebner_henze.expected.symbols import FREE, NOTATION
@@ -163,7 +163,8 @@ def _from_integral(node: Node) -> Node:
     for factor in factors_of(integrand):
         base, times = factor.args if factor.op == "pow" else (factor, ONE)
         factors[base] += _whole(times) or -1
-    parameters = next((f.args[1:] for f in factors if f.value == r"\varphi_\beta"), (D, BETA))
+    weights = (f.args[1:] for f in factors if f.value == r"\varphi_\beta" and len(f.args) == 3)
+    parameters = next(weights, (D, BETA))
     factors.subtract(call(r"\varphi_\beta", variable, *parameters) for variable in variables)
     edges = [factor.args for factor in factors.elements() if factor.value == "K"]
     visited, order = list(variables[:1]), len(variables)
@@ -219,15 +220,14 @@ def in_closed_form(tree: Node, test: str = "bhep") -> Node:
 
 
 def expanded(tree: Node, limit: Limit) -> Node:
-    """As beta tends to 0 the terms of a closed form cancel, and as d grows one of them leads."""
-    known = {Limit(BETA.value, True): small_beta_tree, Limit(D.value, False): large_d_tree}
+    """As beta tends to 0 the terms of a closed form cancel, and as d or beta grows, one leads."""
 
     def series(order: int, node: Node) -> Node | None:
         variable, (d, beta) = symbol(limit.variable), node.args[1:]
         moving, other = (d, beta) if variable == D else (beta, d)
         if moving != variable or variable in other.walk() or not 1 <= order <= MAX_ORDER:
             return None
-        terms, rest = known[limit](order)
+        terms, rest = small_beta_tree(order) if limit.at_zero else leading_class_tree(order)
         return add(terms, mul(symbol(BOUNDED + node.digest.hex()), rest))
 
-    return _each_cumulant(tree, series) if limit in known else tree
+    return _each_cumulant(tree, series) if limit.variable in (D.value, BETA.value) else tree

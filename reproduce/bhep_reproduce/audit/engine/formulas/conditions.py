@@ -81,7 +81,7 @@ def _range(latex: str, theory: Theory) -> tuple[Condition, ...]:
 def _settings(latex: str, theory: Theory) -> tuple[Condition, ...]:
     """As in d = beta = 1, (d, beta) = (2, 1), or d = 1, 2. In beta = 0,5 the comma is unclear."""
     *names, value = latex.split("=")
-    lists = dict.fromkeys(names, (value,))
+    lists: dict[str, tuple[str, ...]] = dict.fromkeys(names, (value,))
     if match := re.fullmatch(rf"{_X}\\in\\\{{(.*)\\\}}|{_X.replace('name', 'whole')}=(.*)", latex):
         name = match[1] or match[3]
         if match[1] or ("=" not in match[4] and theory.ranges[name].whole):

@@ -37,6 +37,7 @@ from bhep_reproduce.compare.verdict import PASSING
 _NUMERICAL_ERROR = 1e-10  # of a tail probability, a quantile or an eigenvalue
 _LIMIT_STEPS = 100_000
 _MAX_DIFFERENCE = 200  # characters that are shown, and nodes of a formula that can give so few
+_MAX_SIGNED = 1500  # nodes; a longer formula exhausts the algebra before it shows a sign
 _WORST_FIRST = ("differs", "changed", "agrees", "proved")
 _SIGNS = {"<": {-1}, r"\le": {-1, 0}, ">": {1}, r"\ge": {0, 1}}  # of the left side less the right
 _ONE_COMMA = re.compile(r"\d{1,3}\{,\}\d{3}(?![\d.]|\{,\})")
@@ -232,6 +233,7 @@ class _Decider:
         for a, b in self.forms(*trees):
             Point(0, 15, self.notation).value(add(a, b))  # which refuses exponent towers
             larger, smaller = (a, b) if 1 in holding else (b, a)
+            is_plain &= len([*add(a, b).walk()]) < _MAX_SIGNED
             if is_plain and prove_order(
                 larger, smaller, 0 not in holding, self.notation, claim.over(a, b)
             ):

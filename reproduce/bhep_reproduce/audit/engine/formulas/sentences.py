@@ -6,7 +6,6 @@ word, a command or a footnote, leaves the sentence unread.
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -199,9 +198,10 @@ class Sentences:
         clauses, position = [], 0
         while position < len(sentence) and (match := _CLAUSE.match(sentence, position)):
             conditions = self.conditions(match[0])
-            names = Counter((each.name, each.limit is None) for each in conditions)
-            names.update(each.name for each in self.narrowing(match[0]))
-            if max(names.values(), default=0) > 1 or sum(bool(c.limit) for c in conditions) > 1:
+            # There is one limit at most, and only its variable's whole range may go with it.
+            names = [each.name for each in self.narrowing(match[0])]
+            roles = ["limit" if each.limit else each.name for each in conditions]
+            if len(set(names)) < len(names) or len(set(roles)) < len(roles):
                 return []
             clauses.append(match[0])
             position = match.end()
