@@ -26,6 +26,7 @@ BENCHMARKS = {
     "study": ("statistic", "study"),
     "large": ("statistic", "large"),
     "combined": ("combined", "figures"),
+    "distance": ("distance", "figures"),
     "spectral": ("spectral", "figures"),
     "certified": ("certified", "tails"),
     "proof": ("certified", "proof"),

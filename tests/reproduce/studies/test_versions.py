@@ -5,6 +5,7 @@ shows them. Never edit those of an existing version.
 """
 
 import json
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 import bhep
 from bhep_reproduce.runner import Chunk
 from bhep_reproduce.studies import rejections
+from bhep_reproduce.studies.departures import coverage, mixtures
 from bhep_reproduce.studies.levels.predicted import KURTOSIS
 from bhep_reproduce.studies.power import levels, our_power, planted, rival_power
 from bhep_reproduce.studies.power.cells import PowerCell, judging_cells, published_cells
@@ -85,7 +87,24 @@ def findings_probe():
     return [of_cell(planted.NAMED, cell, count=10, strength=0.25) for cell in cells]
 
 
+def intervals_probe():
+    """These also change with the intervals' constants."""
+    cells = (
+        coverage.Cell(coverage.MAIN, "Laplace", 200, 2),
+        coverage.Cell(coverage.REPORT, "contaminated", 40, 2, fit="groups and covariates"),
+    )
+    arguments = ({"cell": asdict(cell), "count": 2} for cell in cells)
+    return [Chunk(coverage.INTERVALS, each, 1, ()).compute().round(6) for each in arguments]
+
+
+def mixture_powers_probe():
+    arguments = {"mixture": list(mixtures.Mixture(1, 1, 0.2, shift=8)), "most": 50}
+    return [Chunk(mixtures.MIXTURE_POWERS, arguments, 1, ()).compute().round(4)]
+
+
 PROBES = [
+    (coverage.INTERVALS, intervals_probe),
+    (mixtures.MIXTURE_POWERS, mixture_powers_probe),
     (rival_power.NULL_STATISTICS, rival_statistics_probe),
     (rival_power.STRENGTH, partial(rival_probe, rival_power.STRENGTH)),
     (
