@@ -1,7 +1,8 @@
 """`bhep test` on the data frames of R's packages, against a naive statistic of the right columns.
 
-The right columns are those that R calls numeric, less the identifiers listed here, which are
-model-labelled. Exits with 1 if a result differs and no note names the columns at fault.
+The right columns are those that R calls numeric, less constant ones and the identifiers listed
+here, which are model-labelled. Exits with 1 if a result differs and no note names the columns at
+fault.
 """
 
 import io
@@ -48,6 +49,9 @@ def naive_statistic(x: np.ndarray) -> float:
 def outcome(path: Path, x: np.ndarray, names: list[str]) -> tuple[str, str]:
     """The kind of outcome for one file whose right columns are x, and its detail."""
     x = x[~np.isnan(x).any(axis=1)]
+    if len(x) >= len(names) + 2:
+        varies = np.ptp(x, axis=0) > 0
+        x, names = x[:, varies], [name for name, kept in zip(names, varies, strict=True) if kept]
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err):
         status = main(["test", str(path), "--nan-policy=omit", "--method=lognormal2", "--json"])

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from bhep._cli.file_flags import file_and_by
 from bhep._cli.output import hint, note
 from bhep._io.groups import label_notes, labels_of, rows_by_labels
-from bhep._io.lookup import find_columns
+from bhep._io.lookup import find_columns, flag_with
 from bhep._io.missing_marks import declared_marks, possible_marks, unmatched_hints
 from bhep._io.numbers import OTHER_MARK
 from bhep._io.selection import IDENTIFIER, Variables, left_out_text, select_variables
@@ -60,24 +60,16 @@ class Dataset:
     numbers: Variables | None
     left_out: dict[str, str]  # Why, for each column that has no part in the analysis.
     nan_policy: str
+    drops_constants: bool
     notes: tuple[str, ...]
     hints: tuple[str, ...]
 
     def observations(self, group: Group) -> Observations:
         """The group's data, or a ValueError that names the faulty cells as the file does."""
-        rows, variables = group.rows, self.variables
         if "" in group.labels:
-            raise ValueError(f"no group label in {self._places(rows)}; {_OMIT}")
-        # One matrix, so that a gap in a column set aside counts like any other.
-        columns, blocks = list(variables.columns), [variables.values.take(rows, axis=0)]
-        if self.numbers:
-            columns += self.numbers.columns
-            blocks.append(self.numbers.values[rows])
-        for name, labels in self.labels.items():
-            columns.append(Column(name, labels))
-            blocks.append(np.array([[0.0 if labels[row] else np.nan] for row in rows]))
-        values = np.hstack(blocks)
-        self._check_cells(rows, values, columns)
+            raise ValueError(f"no group label in {self._places(group.rows)}; {_OMIT}")
+        rows, (variables, values, columns) = group.rows, self._cells(group)
+        self._check_cells(group, values, columns)
 
         d, missing = len(variables.columns), np.isnan(values)
         incomplete = missing.any(axis=1)
@@ -104,6 +96,38 @@ class Dataset:
             {name: values[~incomplete, j] for j, name in enumerate(names, d)},
         )
 
+    def _cells(self, group: Group) -> tuple[Variables, FloatArray, list[Column]]:
+        """One matrix, so that a gap in a column set aside counts like any other."""
+        rows = group.rows
+        variables = replace(self.variables, values=self.variables.values.take(rows, axis=0))
+        if self.by and self.drops_constants:
+            variables = variables.without_constants(self.nan_policy == "omit")
+        columns, blocks = list(variables.columns), [variables.values]
+        if self.numbers:
+            columns += self.numbers.columns
+            blocks.append(self.numbers.values[rows])
+        for name, labels in self.labels.items():
+            columns.append(Column(name, labels))
+            blocks.append(np.array([[0.0 if labels[row] else np.nan] for row in rows]))
+        return variables, np.hstack(blocks), columns
+
+    def sparse_columns(self, group: Group) -> str:
+        """The end of an error, if leaving out sparse columns gives enough complete rows."""
+        variables, values, columns = self._cells(group)
+        missing, d = np.isnan(values), len(variables.columns)
+        order, sizes = np.argsort(missing[:, :d].sum(axis=0), kind="stable"), np.arange(1, d + 1)
+        lost = np.logical_or.accumulate(missing[:, order], axis=1) | missing[:, d:].any(1)[:, None]
+        complete = len(values) - lost.sum(axis=0)  # With the 1, 2, ..., d fullest columns.
+        serves = (complete >= sizes + 2) & (sizes >= np.count_nonzero(~missing[:, :d].any(axis=0)))
+        kept = int(np.argmax(np.where(serves, complete * sizes, 0))) + 1
+        if kept == d or not serves.any():
+            sparsest = quoted(columns[missing.sum(axis=0).argmax()].name)
+            return f"; column {sparsest} has the most gaps" if missing.any() else ""
+        flags = flag_with("--exclude", [columns[j].name for j in sorted(order[kept:])])
+        if self.nan_policy == "raise" and lost[:, kept - 1].any():
+            flags += " --nan-policy omit"
+        return f"; without the sparse columns {complete[kept - 1]:,} rows are left: give {flags}"
+
     @cached_property
     def _unused_labels(self) -> dict[str, NDArray[np.object_]]:
         """The columns of labels that have no part in the analysis, with the identifiers first."""
@@ -128,13 +152,13 @@ class Dataset:
     def _places(self, rows: NDArray[np.intp]) -> str:
         return listed(self._row_numbers(rows).tolist(), self.table.row_word)
 
-    def _check_cells(
-        self, rows: NDArray[np.intp], values: FloatArray, columns: Sequence[Column]
-    ) -> None:
+    def _check_cells(self, group: Group, values: FloatArray, columns: Sequence[Column]) -> None:
         if np.isfinite(values).all():
             return
-        missing = np.isnan(values)
-        infinite = np.isinf(values)
+        rows, missing, infinite = group.rows, np.isnan(values), np.isinf(values)
+        # Where columns outnumber rows anyway, which `bhep check` takes, half of the rows will do.
+        needed = len(columns) + 2 if len(columns) + 2 <= len(rows) else len(rows) / 2
+        is_enough = np.count_nonzero(~missing.any(axis=1)) >= needed
         if self.nan_policy != "impute":
             infinite &= ~missing.any(axis=1, keepdims=True)
         for flagged, what, remedy in (
@@ -146,6 +170,7 @@ class Dataset:
                 column, row, others = columns[j], int(rows[at]), rows[flagged.any(axis=1)][1:]
                 also = f", and more in {self._places(others)}" if others.size else ""
                 shown = "(empty)" if column.cells[row] == "" else quoted(column.cells[row])
+                remedy = self.sparse_columns(group) if remedy and not is_enough else remedy
                 raise ValueError(
                     f"{self.table.place(row)}, column {quoted(column.name)}: "
                     f"{what} {shown}{also}{remedy}"
@@ -166,7 +191,8 @@ def read_dataset(
     """
     file, by_words = file_and_by(arguments)
     options = _read_options(arguments, scale_matters)
-    table = read_table(file, options)
+    needed = (*arguments.columns, *by_words, *labels, *numbers) if arguments.columns else ()
+    table = read_table(file, replace(options, needed=needed))
     for message in table.notes:
         note(message)
     options = replace(options, na=declared_marks(arguments.na, table))
@@ -181,7 +207,11 @@ def read_dataset(
     set_aside = {column.name: "excluded" for column in excluded}
     set_aside |= {column.name: _COVARIATE for column in numeric}
     set_aside |= {column.name: _GROUPING for column in (*by, *labelling)}
+    chosen = [column for column in chosen if set_aside.get(column.name) != "excluded"] or chosen
     variables = select_variables(table, options, chosen, set_aside)
+    # Against a given distribution, a constant column can be tested.
+    if drops_constants := not (chosen or scale_matters):
+        variables = variables.without_constants(arguments.nan_policy == "omit")
     factors = {column.name: labels_of(column, options) for column in (*by, *labelling)}
     by_names = tuple(dict.fromkeys(column.name for column in by))
     groups, unlabelled = _groups(table, [factors[name] for name in by_names], arguments.nan_policy)
@@ -208,6 +238,7 @@ def read_dataset(
         _covariates(table, options, numeric) if numeric else None,
         left_out,
         arguments.nan_policy,
+        drops_constants,
         (*table.notes, *notes),
         hints,
     )
@@ -217,7 +248,8 @@ def _covariates(table: Table, options: ReadOptions, columns: Sequence[Column]) -
     try:
         return select_variables(table, options, columns, {})
     except ValueError as problem:
-        raise ValueError(f"--covariates takes numbers, and --within labels: {problem}") from None
+        cause = str(problem).partition(", or give --exclude")[0]  # That drops no covariate.
+        raise ValueError(f"--covariates takes numbers, and --within labels: {cause}") from None
 
 
 def _read_options(arguments: Namespace, scale_matters: bool) -> ReadOptions:

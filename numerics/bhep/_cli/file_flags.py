@@ -90,7 +90,7 @@ def _add_guess_flags(parser: ArgumentParser) -> None:
     )
     add("--skip-rows", type=count, default=0, metavar="N", help="ignore the first N lines")
     add("--skip-footer", type=count, default=0, metavar="N", help="ignore the last N filled rows")
-    add("--header-rows", type=count, metavar="N", help="rows of header; the first has the names")
+    add("--header-rows", type=count, metavar="N", help="rows of header, from which the names come")
     add("--no-header", action="store_const", const=0, dest="header_rows", help="--header-rows 0")
 
 

@@ -33,6 +33,14 @@ class GroupResult(Generic[_Result]):
     sample: Sample | None = None
     result: _Result | None = None
     error: str | None = None
+    constant: Sequence[str] = ()  # The columns that are left out of this group alone.
+
+    @property
+    def notes(self) -> list[str]:
+        """Those of the result, after one on the constant columns."""
+        names = listed([quoted(name) for name in self.constant], "column")
+        own = [f"left out {names} (constant or empty in the group)"] if self.constant else []
+        return [*own, *(self.result.notes if self.result else ())]
 
 
 def check_group_count(dataset: Dataset, flag: str, maximum: int) -> None:
@@ -52,11 +60,14 @@ def analyse_groups(
         for group in dataset.groups:
             try:
                 observations = dataset.observations(group)
-                outcomes.append(GroupResult(group, observations.sample, analyse(observations)))
+                sample, result = observations.sample, analyse(observations)
+                constant = [n for n in dataset.variables.names if n not in (sample.names or ())]
+                outcomes.append(GroupResult(group, sample, result, constant=constant))
             except ValueError as problem:
+                remedy = dataset.sparse_columns(group) if str(problem).startswith("too few") else ""
                 if not dataset.by:
-                    raise
-                outcomes.append(GroupResult(group, error=str(problem)))
+                    raise ValueError(f"{problem}{remedy}") from None
+                outcomes.append(GroupResult(group, error=f"{problem}{remedy}"))
             if len(dataset.groups) > 1:
                 advance(1)
     return outcomes
@@ -72,10 +83,10 @@ def json_record(
         "by": dict(zip(dataset.by, group.labels, strict=True)),
         **fields,
         **({"n": len(group.rows), "d": len(variables.names)} if result is None else {}),
-        "notes": [*dataset.notes, *(result.notes if result else ())],
+        "notes": [*dataset.notes, *outcome.notes],
         "hints": [*dataset.hints, *(result.hints if result else ())],
-        "columns": variables.names,
-        "left_out": variables.left_out,
+        "columns": outcome.sample.names if outcome.sample else variables.names,
+        "left_out": variables.left_out | dict.fromkeys(outcome.constant, "constant"),
         "error": outcome.error,
     }
 
@@ -85,7 +96,7 @@ def print_remarks(outcomes: Sequence[GroupResult[_Remarks]]) -> int:
     for say, kind in (note, "notes"), (hint, "hints"):
         groups_of: dict[str, list[str]] = {}
         for outcome in outcomes:
-            for message in getattr(outcome.result, kind, ()):
+            for message in outcome.notes if say is note else getattr(outcome.result, kind, ()):
                 groups_of.setdefault(message, []).append(quoted(outcome.group.name))
         for message, groups in groups_of.items():
             say(

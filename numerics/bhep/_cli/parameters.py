@@ -108,7 +108,7 @@ def _from_file(flag: str, path: str, names: Sequence[str], decimal: str | None) 
             if "ambiguous" not in cause:
                 break
     # The reader's other remedies are flags that apply to the data file alone.
-    remedy = f"; {remedy}" if "--decimal point" in remedy else ""
+    remedy = f"; {remedy}" if "give --decimal" in remedy else ""
     raise ValueError(f"{flag} {path}: {cause}{remedy}")
 
 

@@ -96,9 +96,10 @@ def _table_row(outcome: GroupResult[NormalityResult]) -> tuple[str, ...]:
     result, labels = outcome.result, [label or "(no label)" for label in outcome.group.labels]
     if result is None:
         return *labels, str(len(outcome.group.rows)), "not tested"
+    size = f"{result.n} ({result.n_omitted} omitted)" if result.n_omitted else str(result.n)
     return (
         *labels,
-        f"{result.n} ({result.n_omitted} omitted)" if result.n_omitted else str(result.n),
+        f"{size} (d = {result.d})" if outcome.constant else size,
         f"{parameter_of(result)[1]:.6g}",
         statistic_text(StatisticValue(result.statistic, result.excess)),
         result.method,

@@ -55,11 +55,7 @@ def packed_table(
     --sheet chooses among several members. Where there is one, it is passed on to that.
     """
     paths = {name: PurePosixPath(name) for name in archive.namelist() if not name.endswith("/")}
-    names = [
-        name
-        for name, path in paths.items()
-        if "__MACOSX" not in path.parts and not path.name.startswith(".")
-    ]
+    names = [n for n, p in paths.items() if "__MACOSX" not in p.parts and p.name[:1] != "."]
     tables = [name for name in names if not paths[name].name.lower().startswith(_DOCUMENTS)]
     wanted = None
     if len(tables) > 1:

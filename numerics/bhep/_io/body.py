@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from bhep._io.header import count_preamble, find_header
+from bhep._io.levels import Header
 from bhep._io.limits import check_extent
 from bhep._io.numbers import is_number
 from bhep._io.profile import Profile, profile_of, sampled
-from bhep._io.surveys import metadata_roles
+from bhep._io.scales import with_points_as_numbers
+from bhep._io.stacked import check_one_table
 from bhep._io.table import (
     ROW_INDEX,
     UNNAMED_INDEX,
@@ -34,10 +36,10 @@ _INDEX_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|\.\.\.\d+")
 
 @dataclass(frozen=True)
 class Body:
-    """The rows of data, their header's names if there is one, and the guesses that found them."""
+    """The rows of data, their header, and the guesses that found them."""
 
     rows: list[Row]
-    names: list[str] | None
+    header: Header
     profile: Profile
     notes: tuple[str, ...]
 
@@ -49,7 +51,7 @@ def table_from_rows(
     body = find_body(records, options, word, delimiter)
     columns = [Column("", [row.cells[j] for row in body.rows]) for j in range(body.profile.width)]
     numbers = [row.number for row in body.rows]
-    return Table(named_columns(columns, body.names), numbers, word, body.notes, delimiter)
+    return Table(named_columns(columns, body.header), numbers, word, body.notes, delimiter)
 
 
 def find_body(
@@ -62,19 +64,22 @@ def find_body(
     rows = [row for row in rows if row.number not in aside and not is_rule(row.cells)]
     if not rows:
         raise ValueError("the file has no rows")
+    as_written, rows = rows, with_points_as_numbers(rows)
+    check_one_table(rows, records, options, word)
     if not options.skip_rows and (preamble := count_preamble(rows)):
         aside |= {row.number for row in rows[:preamble]}
-        rows = rows[preamble:]
+        as_written, rows = as_written[preamble:], rows[preamble:]
     profile = profile_of(rows, _width(rows), options)
     if not profile.numbers:
         raise ValueError(_why_no_numbers(rows, word))
 
-    names, start, header_lines = find_header(rows, profile, word)
+    found = find_header(rows, profile, word)
+    names, start, header_lines = found[:3]
     body = _without_footnotes(rows[start:], profile)
     if not body:
         raise ValueError("the file has no rows below its header")
     header = names or _commented_header(comments, body[0], profile)
-    _check_body(body, profile, word)
+    _check_body(body, records, profile, word)
     kept = {row.number for row in (*rows[start : start + len(body)], header) if row}
     skipped = sorted(aside.union(row.number for row in rows) - kept - set(header_lines))
 
@@ -87,7 +92,8 @@ def find_body(
         notes.append(f"{listed(header_lines, word)} are read as the header (see --header-rows)")
     elif header and options.header_rows is None and any(map(is_number, header.cells)):
         notes.append(f"{word} {header.number} is read as the header (see --no-header)")
-    return Body(body, _names(header, profile, word) if header else None, profile, tuple(notes))
+    found = found._replace(names=header and Row(header.number, _names(header, profile, word)))
+    return Body(as_written[start : start + len(body)], found, profile, tuple(notes))
 
 
 def is_comment(first: Cell, fields: int, delimiter: str | None) -> bool:
@@ -101,10 +107,7 @@ def is_comment(first: Cell, fields: int, delimiter: str | None) -> bool:
 
 def is_rule(cells: Sequence[Cell]) -> bool:
     """Whether the row only draws a line, or is the fence of a Markdown code block."""
-    for cell in cells:
-        if cell != "" and not (isinstance(cell, str) and _RULE.fullmatch(cell)):
-            return False
-    return any(cells)
+    return any(cells) and all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)
 
 
 def _blank_rows(records: Sequence[Row], body: Sequence[Row]) -> int:
@@ -127,7 +130,8 @@ def _why_no_numbers(rows: Sequence[Row], word: str) -> str:
         return f"the file has no rows of numbers, only {word} {rows[0].number}"
     row = rows[1]
     shown = listed([quoted(cell) for cell in row.cells], maximum=4)
-    remedy = "; see --delimiter and --encoding" if word == "line" else ""
+    marks = [m for m in ":!~^" if all(m in str(each.cells[0]) for each in rows[:5])]
+    remedy = f"; give --delimiter '{marks[0]}'" if marks and len(row.cells) == 1 else ""
     return f"found no numeric column: {word} {row.number} reads {shown}{remedy}"
 
 
@@ -153,39 +157,42 @@ def _without_footnotes(body: list[Row], profile: Profile) -> list[Row]:
     return body[:end] if all(is_prose) else body
 
 
-def _check_body(body: Sequence[Row], profile: Profile, word: str) -> None:
-    for at, row in enumerate(body):
-        if len(row.cells) != profile.width and not profile.fits(row):
-            to_end = len(body) - at + profile.options.skip_footer
-            remedy = f"give --skip-footer {to_end}" if len(body) - at < 5 else "see --delimiter"
-            remedy = remedy if at else "see --delimiter and --skip-rows"
-            raise ValueError(
-                f"{word} {row.number} has {counted(len(row.cells), 'field')} where the table has "
-                f"{profile.width}; mend it, or {remedy}"
-            )
+def _check_body(body: Sequence[Row], records: Sequence[Row], profile: Profile, word: str) -> None:
+    def skip_footer(first: Row) -> str:
+        return f"give --skip-footer {sum(row.number >= first.number for row in records)}"
+
     for at in range(max(0, len(body) - 5), len(body)):
         for j, cell in enumerate(body[at].cells[: profile.width]):
             is_summary = isinstance(cell, str) and _SUMMARY.fullmatch(cell.lower().rstrip(":."))
-            if is_summary and sum(row.cells[j] == cell for row in body) == 1:
-                to_end = len(body) - at + profile.options.skip_footer
+            if is_summary and sum(cell in row.cells[j : j + 1] for row in body) == 1:
                 raise ValueError(
                     f"{word} {body[at].number} ({quoted(cell)}) looks like a summary, not an "
-                    f"observation; give --skip-footer {to_end}, or else change its label"
+                    f"observation; {skip_footer(body[at])}, or else change its label"
                 )
+    for at, row in enumerate(body):
+        if len(row.cells) != profile.width and not profile.fits(row):
+            is_footer = at and (len(body) - at < 5 or not any(map(profile.fits, body[at:])))
+            raise ValueError(
+                f"{word} {row.number} has {counted(len(row.cells), 'field')} where the table has "
+                f"{profile.width}; mend it{f', or {skip_footer(row)}' if is_footer else ''}"
+            )
 
 
-def named_columns(columns: Sequence[Column], header: Sequence[str] | None) -> tuple[Column, ...]:
+def named_columns(columns: Sequence[Column], header: Header) -> tuple[Column, ...]:
     """The columns with distinct names, and with the roles that their names or their lack show."""
-    names = header or [""] * len(columns)
-    roles = metadata_roles(names)
+    names = list(map(str, header.names.cells)) if header.names else [""] * len(columns)
+    roles = dict.fromkeys(range(header.index_width), ROW_INDEX)
     used = [j for j, column in enumerate(columns) if any(cell != "" for cell in column.cells)]
-    for j in used[:-1]:
-        if not (_INDEX_NAME.fullmatch(names[j]) if header else _counts_rows(columns[j].cells)):
+    for j in used[header.index_width : -1]:
+        is_unnamed = header.names and _INDEX_NAME.fullmatch(names[j])
+        may_count = not header.names or (header.levels and j == 0)  # It may name the levels.
+        if not (is_unnamed or (may_count and _counts_rows(columns[j].cells))):
             break
         roles[j] = ROW_INDEX if names[j] else UNNAMED_INDEX
+    levels = [distinct_names(level) for level in header.levels]
     return tuple(
-        replace(column, name=name, role=role)
-        for column, name, role in zip(columns, distinct_names(names), roles, strict=True)
+        replace(column, name=name, role=roles.get(j), aliases=tuple(each[j] for each in levels))
+        for j, (column, name) in enumerate(zip(columns, distinct_names(names), strict=True))
     )
 
 
@@ -195,7 +202,8 @@ def _names(header: Row, profile: Profile, word: str) -> list[str]:
     if not profile.fits(Row(header.number, cells)):
         raise ValueError(
             f"the header in {word} {header.number} has {counted(len(header.cells), 'field')} "
-            f"where the table has {profile.width}; see --delimiter and --skip-rows"
+            f"where the table has {profile.width}; mend it, or give --skip-rows {header.number} "
+            "--no-header"
         )
     return [label(cell) for cell in cells[: profile.width]]
 

@@ -73,9 +73,8 @@ def _could_be_grouped(cells: Sequence[Cell]) -> bool:
 
 
 def _proves_its_mark(column: _Candidates) -> bool:
-    only, *others = column.readings
     marked = (isinstance(cell, str) and _MARKED.search(cell) for cell in column.cells)
-    return not others and not only.invalid and any(marked)
+    return len(column.readings) == 1 and not column.readings[0].invalid and any(marked)
 
 
 def _chosen(
@@ -91,9 +90,10 @@ def _chosen(
     elif table.delimiter == "," and not any("," in str(cell) for cell in column.cells):
         chosen = first
     else:
-        raise _ambiguity(column, doubtful, table)
+        raise _ambiguity(column, doubtful, table, "--decimal point or --decimal comma")
     if not chosen.invalid and (typo := _possible_typo(column.cells, chosen.decimal)) is not None:
-        raise _ambiguity(column, typo, table)
+        mark = "point" if chosen.decimal == "." else "comma"
+        raise _ambiguity(column, typo, table, f"--decimal {mark}, or mend the cell")
     return chosen
 
 
@@ -122,9 +122,8 @@ def _possible_typo(cells: Sequence[Cell], decimal: str) -> int | None:
     return min(grouped) if any(fractions) else None
 
 
-def _ambiguity(column: _Candidates, row: int, table: Table) -> ValueError:
+def _ambiguity(column: _Candidates, row: int, table: Table, remedy: str) -> ValueError:
     return ValueError(
         f"{table.place(row)}, column {quoted(column.name)}: {quoted(column.cells[row])} is "
-        "ambiguous, as its mark may separate decimals or thousands; "
-        "give the decimal mark with --decimal point or --decimal comma"
+        f"ambiguous, as its mark may separate decimals or thousands; give {remedy}"
     )

@@ -5,19 +5,25 @@ sizes that are not what the file declares, and a damaged file can crash one. So 
 a process of its own, which is stopped once it takes far more than a file of that size should.
 """
 
+import ctypes
+import multiprocessing
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 from bhep._io.table import Table
 
-# Real tables take under 100 times their packed size, and are read at over 0.1 MB a second.
-_BASE_MEGABYTES, _MEGABYTES_PER_MEGABYTE, _MAX_MEGABYTES = 300, 100, 4_000
+# Real tables take under 100 times their packed size, or twice their doubles, at over 0.1 MB/s.
+_BASE_MEGABYTES, _MEGABYTES_PER_MEGABYTE, _MAX_MEGABYTES = 400, 100, 4_000
 _BASE_SECONDS, _SECONDS_PER_MEGABYTE = 20, 10
 _POLL_SECONDS = 0.005
+_PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
@@ -38,8 +44,6 @@ def _damage(kind: str, error: BaseException) -> ValueError:
 
 def read_guarded(read: Callable[[], Table], kind: str, file_bytes: int) -> Table:
     """What `read` returns or raises, unless it passes the limits on memory and time."""
-    import multiprocessing
-
     import psutil
 
     megabytes = min(_MAX_MEGABYTES, _BASE_MEGABYTES + _MEGABYTES_PER_MEGABYTE * file_bytes / 1e6)
@@ -63,6 +67,9 @@ def read_guarded(read: Callable[[], Table], kind: str, file_bytes: int) -> Table
                     if sum(watched.cpu_times()[:2]) > seconds:
                         raise ValueError(f"reading takes over {seconds:,.0f} s, {remedy}")
             answer: Table | Exception = receiver.recv()
+            if isinstance(answer, Exception):
+                raise answer
+            return replace(answer, columns=tuple(iter(receiver.recv, None)))
         except EOFError:
             raise ValueError(
                 f"the reader of {kind} files broke down: the file is damaged, or it unpacks to "
@@ -71,19 +78,22 @@ def read_guarded(read: Callable[[], Table], kind: str, file_bytes: int) -> Table
         finally:
             reader.kill()
             reader.join()
-    if isinstance(answer, Exception):
-        raise answer
-    return answer
 
 
 def _answer(read: Callable[[], Table], kind: str, sender: Any) -> None:
+    if sys.platform == "linux":  # The kernel also ends compiled code that lets no thread run.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    parent: Any = multiprocessing.parent_process()
+    threading.Thread(target=lambda: parent.join() or os._exit(1), daemon=True).start()
     # Compiled readers print their own last words. Progress bars still reach the terminal.
     with suppress(OSError):
         sys.stderr = os.fdopen(os.dup(2), "w")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     warnings.simplefilter("ignore")  # Of each style and extension that a reader skips.
     try:
-        sender.send(read())
+        table = read()
+        for part in replace(table, columns=()), *table.columns, None:  # Each is copied to be sent.
+            sender.send(part)
     except MemoryError:
         sender.send(MemoryError())
     except BaseException as error:  # Rust's panics are no Exception.

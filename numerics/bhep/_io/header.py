@@ -1,29 +1,14 @@
 """Finding the header among the first rows, or finding that there is none."""
 
 import math
-import re
 from collections.abc import Sequence
 from itertools import pairwise, takewhile
-from typing import NamedTuple
 
+from bhep._io.levels import Header, header_of_levels, holds_units, joined
 from bhep._io.numbers import is_integer, is_number
 from bhep._io.profile import Profile
-from bhep._io.surveys import survey_header
-from bhep._io.table import Cell, Row
+from bhep._io.table import Row
 from bhep._util.messages import quoted
-
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[%‰$€£°]|°[CFK]|units?|years?|days?|min|sec|h|in|ft|lbs?|pp[mb]|mmHg|EUR|USD"
-    r"|[kcmµμn]?(m|g|s|l|L|mol|Pa|Hz|V|W|J)[²³23]?(/\w+)?"
-)
-
-
-class Header(NamedTuple):
-    """The names, if there are any, and the position of the first row of data."""
-
-    names: Row | None
-    start: int
-    lines: Sequence[int] = ()  # Their numbers, if it was guessed to take several rows.
 
 
 def count_preamble(rows: Sequence[Row]) -> int:
@@ -45,45 +30,48 @@ def find_header(rows: Sequence[Row], profile: Profile, word: str) -> Header:
     """The header among the first of these rows."""
     if (count := profile.options.header_rows) is not None:
         top = 0 if profile.options.skip_rows else _count_titles(rows, profile, lone_cells=True)
+        if count > 1 and top + count < len(rows):
+            levels = joined(rows[top : top + count], top + count, profile)._replace(lines=())
+            names = [levels.levels[0][j] for j in profile.numbers if j or levels.levels[0][0]]
+            if levels.index_width or len(set(names) - {""}) < len(names):
+                return levels
         return Header(rows[top] if count and top < len(rows) else None, top + count)
     lead = list(takewhile(lambda row: not profile.is_complete(row), rows))
-    if survey := survey_header(lead, profile):
-        names, block = survey
-        return Header(names, block.stop, range(names.number, rows[block[-1]].number + 1))
+    if several := header_of_levels(rows, len(lead), profile):
+        return several
     named = {at: share for at, row in enumerate(lead) if (share := _named_share(row, profile))}
     most = max(named.values(), default=0)
     if most < 0.5:
         return _without_named_row(rows, profile, word)
 
     *earlier, header = [at for at, share in named.items() if share == most]
-    if earlier and earlier[-1] == header - 1 and _holds_units(rows[header]):
+    if earlier and earlier[-1] == header - 1 and holds_units(rows[header]):
         header = earlier.pop()
     if earlier and not _stands_apart(rows[earlier[-1] : header + 1]):
         upper, lower = rows[earlier[-1]].number, rows[header].number
+        cell = next(cell for cell in rows[header].cells if cell != "")
         raise ValueError(
             f"the header is ambiguous: {word} {upper} and {word} {lower} "
-            f"({quoted(_first_cell(rows[header]))}) both hold text above the numbers. If {word} "
+            f"({quoted(cell)}) both hold text above the numbers. If {word} "
             f"{lower} is data, mend it; if it is the header, give --skip-rows {lower - 1}; "
-            "if it continues the header, give --header-rows 2"
+            f"if it continues the header, give {_from(rows, earlier[0])}"
+            f"--header-rows {header - earlier[0] + 1}"
         )
-    _check_lone_name(rows[header], profile, word)
-    has_units = header + 1 < len(lead) and _holds_units(rows[header + 1])
+    # One word above two columns is R's header if the first are row numbers, or else a title.
+    first = [value for _, value in profile.numbers.get(0, [])]
+    if (len(rows[header].cells), profile.width) == (1, 2) and first != sorted(first):
+        raise ValueError(
+            f"the header is ambiguous: {word} {rows[header].number} has one field above two "
+            "columns. If it is a title, give --no-header; if the first column holds row names, "
+            f"give {_from(rows, header)}--header-rows 1"
+        )
+    has_units = header + 1 < len(lead) and holds_units(rows[header + 1])
     return Header(rows[header], header + 1 + has_units)
 
 
-def _check_lone_name(header: Row, profile: Profile, word: str) -> None:
-    """One word above two columns is R's header if the first are row numbers, or else a title."""
-    first = [value for _, value in profile.numbers.get(0, [])]
-    if (len(header.cells), profile.width) == (1, 2) and first != sorted(first):
-        raise ValueError(
-            f"the header is ambiguous: {word} {header.number} has one field above two columns. "
-            f"If it is a title, give --no-header; if the first column holds row names, give "
-            "--header-rows 1"
-        )
-
-
-def _first_cell(row: Row) -> Cell:
-    return next(cell for cell in row.cells if cell != "")
+def _from(rows: Sequence[Row], at: int) -> str:
+    """The flag that makes this row the first, if it is not."""
+    return f"--skip-rows {rows[at].number - 1} " if at else ""
 
 
 def _named_share(row: Row, profile: Profile) -> float:
@@ -126,12 +114,6 @@ def _numbers_look_like_names(row: Row, profile: Profile) -> bool:
     return far or counts or chance < 1e-3
 
 
-def _holds_units(row: Row) -> bool:
-    """Whether the row has only units, and dashes where there is none."""
-    cells = [str(cell) for cell in row.cells if cell != ""]
-    return cells not in ([], ["-"]) and all(cell == "-" or _UNIT.fullmatch(cell) for cell in cells)
-
-
 def _stands_apart(rows: Sequence[Row]) -> bool:
     """Whether a blank line, and no row of numbers, parts the last of these rows from the first."""
     has_gap = rows[-1].number - rows[0].number >= len(rows)
@@ -158,28 +140,25 @@ def _without_named_row(rows: Sequence[Row], profile: Profile, word: str) -> Head
     if top == len(rows):
         return Header(None, 0)
     first = rows[top]
-    if top and rows[top - 1].number == first.number - 1:
-        _check_is_title(rows[top - 1], profile, word)
+    above = rows[top - 1] if top and rows[top - 1].number == first.number - 1 else Row(0, ())
+    if 1 < len(above.cells) < profile.width:  # Too few names: the rows were split wrongly.
+        raise ValueError(
+            f"{word} {above.number} has {len(above.cells)} fields but the rows below it have "
+            f"{profile.width}; mend them, or if it is a title give --skip-rows {above.number}"
+        )
     if _is_default_header(first, profile):
         return Header(first, top + 1)
     has_text = profile.fits(first) and any(profile.is_text(first.cells[j]) for j in profile.numbers)
     if has_text or (profile.fits(first) and _numbers_look_like_names(first, profile)):
         shown = ", ".join(quoted(cell) for cell in first.cells[:6])
+        other = ", or mend it" if has_text else f" or {_from(rows, top)}--no-header"
         raise ValueError(
             f"the header is ambiguous: {word} {first.number} ({shown}) may hold names or data; "
-            "give --header-rows 1 or --no-header"
+            f"give {_from(rows, top)}--header-rows 1{other}"
         )
+    if sum(map(profile.is_text, above.cells)) > 1 and profile.fits(above):  # Mostly merged cells.
+        return joined([above], top, profile)._replace(lines=())
     return Header(None, top)
-
-
-def _check_is_title(row: Row, profile: Profile, word: str) -> None:
-    """A header with too few names means that the rows below it were split wrongly."""
-    if 1 < len(row.cells) < profile.width:
-        raise ValueError(
-            f"{word} {row.number} has {len(row.cells)} fields but the rows below it have "
-            f"{profile.width}; check the separators and --delimiter, or if it is a title give "
-            f"--skip-rows {row.number}"
-        )
 
 
 def _is_default_header(row: Row, profile: Profile) -> bool:

@@ -43,6 +43,11 @@ _EITHER = re.compile(
 _MOSTLY_MEASURED = re.compile(rf".* ({_NUMBER}|index)")
 # What R, pandas and their readers call row names.
 _ROW_NAMES = re.compile(r"row ?names?|index level \d+|unnamed 0( \d+)?")
+_PHONE = r"((tele|cell)?phone|tel|telefon(nummer|o)?|fax|mobile|whats ?app|contact(?= n))"
+_TELEPHONE = re.compile(
+    rf"((.* )?(home|work|cell|mobile|contact|your|{_OWNER}) )?{_PHONE}( \d| home| work| optional)?"
+    rf"|(.* )?{_PHONE} ?{_NUMBER}( .*)?"
+)
 
 _MAX_RATING = 10  # Up to here, "patient" may be an item of a questionnaire.
 _MIN_SERIAL_ROWS = 5  # Fewer whole numbers are consecutive by chance too often.
@@ -52,6 +57,13 @@ _MIN_SERIAL_FILL = 0.8  # The share of its range that a numbering with a few gap
 def names_rows(name: str) -> bool:
     """Whether the name is one that programs give to row names, whatever those hold."""
     return bool(_ROW_NAMES.fullmatch(_words(name)))
+
+
+def holds_telephone_numbers(name: str, values: FloatArray) -> bool:
+    """Whether the name says so, and the values are mostly whole, with 7 to 15 digits."""
+    values = values[np.isfinite(values)] if _TELEPHONE.fullmatch(_words(name)) else values[:0]
+    count = np.count_nonzero((values >= 1e6) & (values < 1e15) & (values % 1 == 0))
+    return bool(count > 0.8 * len(values))
 
 
 def identifier_verdict(name: str, values: FloatArray) -> Literal["sure", "doubtful"] | None:

@@ -1,6 +1,7 @@
 """From the words of a command line to the columns or sheets that they name."""
 
 import difflib
+import shlex
 from collections.abc import Sequence
 
 from bhep._io.table import Column, Table, label
@@ -10,23 +11,31 @@ from bhep._util.messages import listed, quoted
 def find_columns(table: Table, words: Sequence[str]) -> list[Column]:
     """The columns named. A word that is no name may be a list, a,b, and each item a range, a:d."""
     names = [column.name for column in table.columns]
+    levels = [names, *zip(*(column.aliases for column in table.columns), strict=True)]
     items = (
         item
         for word in words
-        for item in ([word] if _positions(names, word) else filter(None, word.split(",")))
+        for item in ([word] if _anywhere(levels, word) else filter(None, word.split(",")))
     )
-    return [table.columns[j] for item in items for j in _span(names, item)]
+    return [table.columns[j] for item in items for j in _span(levels, item)]
 
 
-def _span(names: Sequence[str], item: str) -> range:
+def flag_with(flag: str, words: Sequence[str]) -> str:
+    """The flag with these words, as a shell and the command take them."""
+    if any(word.startswith("-") for word in words):
+        return " ".join(f"{flag}={shlex.quote(word)}" for word in words)
+    return shlex.join([flag, *words])
+
+
+def _span(levels: Sequence[Sequence[str]], item: str) -> range:
     ends = [item]
-    if not _positions(names, item):
+    if not _anywhere(levels, item):
         # A name may hold a colon too, so the cut is where both sides are columns.
         cuts = [[item[:at], item[at + 1 :]] for at, mark in enumerate(item) if mark == ":"]
         ends = max(
-            cuts, key=lambda cut: sum(bool(_positions(names, end)) for end in cut), default=ends
+            cuts, key=lambda cut: sum(bool(_anywhere(levels, end)) for end in cut), default=ends
         )
-    first, last = _position(names, ends[0]), _position(names, ends[-1])
+    first, last = _position(levels, ends[0]), _position(levels, ends[-1])
     step = 1 if first <= last else -1
     return range(first, last + step, step)
 
@@ -42,8 +51,13 @@ def _positions(names: Sequence[str], wanted: str) -> list[int]:
     )
 
 
-def _position(names: Sequence[str], wanted: str) -> int:
-    found = _positions(names, wanted)
+def _anywhere(levels: Sequence[Sequence[str]], wanted: str) -> list[int]:
+    """The positions by the full names, or else by one row of a header of several."""
+    return next(filter(None, (_positions(names, wanted) for names in levels)), [])
+
+
+def _position(levels: Sequence[Sequence[str]], wanted: str) -> int:
+    names, found = levels[0], _anywhere(levels, wanted)
     if len(found) == 1:
         return found[0]
     if found:
@@ -71,7 +85,7 @@ def choose_part(
         found = [names[j] for j in _positions(names, wanted)][:1]
         problem = f"there is no {noun} {quoted(wanted)}"
     if len(found) != 1:
-        choices = listed([quoted(name) for name in names])
+        choices = listed([quoted(name) for name in found or names])
         raise ValueError(f"{problem}; give --sheet with one of {choices}" if names else problem)
     [name] = found
     is_plain = len(names) == 1 or name == wanted

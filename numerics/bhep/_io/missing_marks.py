@@ -1,12 +1,12 @@
 """The marks of missing values that the user declares with --na."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
 
 from bhep._io.numbers import any_number, is_number, missing_codes
-from bhep._io.table import Column, Table
+from bhep._io.table import UNREAD, Column, Table
 from bhep._util.messages import quoted
 
 _INSPECTED_CELLS = 1_000  # Of each column, to see whether numbers are written with commas.
@@ -14,43 +14,36 @@ _INSPECTED_CELLS = 1_000  # Of each column, to see whether numbers are written w
 
 def possible_marks(words: Sequence[str]) -> tuple[str, ...]:
     """Each word both whole and as a list, for the guesses that come before there is a table."""
-    return _distinct(mark for word in words for mark in (word, *_items(word)))
+    return tuple(mark for word in words for mark in (word, *_items(word)))
 
 
 def declared_marks(words: Sequence[str], table: Table) -> tuple[str, ...]:
     """Each word as a list, like -99,-88, unless it is one mark in this table, like -999,0."""
 
     def is_one_mark(word: str) -> bool:
+        top = (cell for column in table.columns for cell in islice(column.cells, _INSPECTED_CELLS))
         return (
             "," not in word
-            or (is_number(word) and any(map(_has_numbers_with_commas, table.columns)))
+            or (is_number(word) and any("," in str(cell) and is_number(cell) for cell in top))
             or any(column.values is None and word in column.cells for column in table.columns)
         )
 
-    return _distinct(mark for w in words for mark in ([w] if is_one_mark(w) else _items(w)))
+    return tuple(dict.fromkeys(m for w in words for m in ([w] if is_one_mark(w) else _items(w))))
 
 
 def unmatched_hints(marks: Sequence[str], table: Table) -> tuple[str, ...]:
     """A hint for each mark that no cell of the table has."""
+    read = [column for column in table.columns if column.fault != UNREAD]
     return tuple(
         f"--na {quoted(mark)} matches no cell; check how the file writes its missing values"
         + (", and part several marks by spaces" if "," in mark else "")
         for mark in marks
-        if mark and not any(_occurs(mark, column) for column in table.columns)
+        if mark and not any(_occurs(mark, column) for column in read)
     )
-
-
-def _distinct(marks: Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(marks))
 
 
 def _items(word: str) -> list[str]:
     return [item.strip() for item in word.split(",") if item.strip()]
-
-
-def _has_numbers_with_commas(column: Column) -> bool:
-    cells = islice(column.cells, _INSPECTED_CELLS)
-    return any(isinstance(cell, str) and "," in cell and is_number(cell) for cell in cells)
 
 
 def _occurs(mark: str, column: Column) -> bool:

@@ -22,7 +22,7 @@ def read_table(path: str, options: ReadOptions) -> Table:
     """The table in a file, or on standard input for "-"."""
     data = _content(path)
     check_suffix(Path(path).suffix)
-    size, notes = len(data), list[str]()
+    size, sheet, notes = len(data), options.sheet, list[str]()
     for _ in range(_MAX_PACKINGS + 1):
         if not data or data.isspace():
             raise ValueError("the file is empty")
@@ -41,7 +41,11 @@ def read_table(path: str, options: ReadOptions) -> Table:
             if name not in flags and getattr(options, name) != getattr(ReadOptions(), name):
                 raise ValueError(f"--{name.replace('_', '-')} does not apply to {kind} files")
         work = partial(read, data, options)
-        table = work() if kind in ("text", "npy", "npz") else read_guarded(work, kind, size)
+        try:
+            table = work() if kind in ("text", "npy", "npz") else read_guarded(work, kind, size)
+        except ValueError as error:  # One --sheet cannot choose both a member and a part of it.
+            first = "" if options.sheet == sheet else "unpack the archive, and "
+            raise ValueError(str(error).replace("give --sheet", f"{first}give --sheet")) from None
         return replace(table, notes=(*notes, *table.notes))
     raise ValueError("the file is packed several times over; unpack it first")
 

@@ -12,6 +12,7 @@ from bhep._util.types import FloatArray
 # Roles: why a column is no variable, by what the file itself says of it.
 ROW_INDEX, DATES, CATEGORY, NOT_NUMBERS = "row index", "dates", "labels", "not numbers"
 UNNAMED_INDEX = "unnamed"  # A row index as far as its place shows; its values may say otherwise.
+UNREAD = "a column that was not read is needed"  # The fault of one that only keeps its place.
 
 # Text comes trimmed, and an empty cell is "". A number was stored as a number in the file.
 Cell: TypeAlias = str | float | int | Decimal
@@ -30,6 +31,7 @@ class ReadOptions:
     skip_rows: int = 0
     skip_footer: int = 0
     header_rows: int | None = None
+    needed: tuple[str, ...] = ()  # The words that name columns, if no others will be used.
     scale_matters: bool = False  # Whether it matters if a whole column is read 1,000 times too big.
 
 
@@ -39,6 +41,10 @@ class Row(NamedTuple):
     number: int
     cells: Sequence[Cell]
     lines: Sequence[str] = ()  # Its text, if it takes several lines.
+
+    def touches(self, below: "Row") -> bool:
+        """Whether no line lies between this row and that one."""
+        return below.number - self.number <= (len(self.lines) or 1)
 
 
 class LazyCells(Sequence[Cell]):
@@ -72,6 +78,7 @@ class Column:
     values: FloatArray | None = None  # The cells as numbers, if they can be read in one way only.
     value_labels: Mapping[Cell, str] = field(default_factory=dict)
     fault: str | None = None  # Why the cells cannot be trusted; an error only if they are needed.
+    aliases: tuple[str, ...] = ()  # Its names in the single rows of a header of several.
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def test_the_command_agrees_with_the_library_for_one_seed(on_file):
 
 def test_an_unusable_group_does_not_hide_the_others(on_file, command, naive_statistic):
     x = X.copy()
-    x[3, 1], x[10:16, 0] = np.nan, 1.0
+    x[3, 1], x[10:16] = np.nan, 1.0
     run = on_file(
         grouped(["gap"] * 8 + ["few"] * 2 + ["flat"] * 6 + [""] + ["ok"] * 13, x), "--by=g"
     )

@@ -187,6 +187,8 @@ def test_a_member_or_an_array_is_chosen_like_a_sheet(on_file):
     packed = archive({"a.xlsx": workbook(one=ROWS, two=ROWS[:10])})
     for content, part in (tables, "b.npy"), (arrays, "y"), (packed, "two"):
         assert on_file(content, "--sheet", part).json[0]["n"] == 9
+    nested = archive({"a.csv": CSV, "b.xlsx": workbook(one=ROWS, two=ROWS)})
+    assert "unpack the archive, and give --sheet" in on_file(nested, "--sheet", "b.xlsx").err
 
 
 def test_what_a_file_marks_gives_groups_and_can_be_brought_back(on_file):
@@ -204,6 +206,17 @@ def test_what_a_file_marks_gives_groups_and_can_be_brought_back(on_file):
     other = parquet(a=X[:, 0], raw=[b"A", b"\xff"] * 10, nested=[[1], [2]] * 10)
     assert groups(other, "raw") == ["A", "\\xff"]
     assert "'nested' holds list" in on_file(other, "--by", "nested").err
+
+
+def test_a_record_array_may_have_a_long_header(on_file):
+    content = npy(np.rec.fromarrays([X[:, 0]] * 700))
+    assert on_file(content, "--columns", "f699").json[0]["n"] == 20
+
+
+def test_the_checksums_of_parquet_pages_are_verified(on_file):
+    options = {"compression": None, "write_page_checksum": True, "write_statistics": False}
+    content = FRAME.to_parquet(**options).replace(X[3, 0].tobytes(), np.float64(1).tobytes())
+    assert "damaged" in on_file(content).err
 
 
 def test_a_code_is_matched_in_a_float32_column(on_file):

@@ -92,6 +92,18 @@ def test_periods_nominal_scales_and_impossible_dates_are_left_out(saved, on_file
     check(on_file(saved("dta", FRAME.assign(c=1e15), variable_format={"c": "%td"})), X)
 
 
+@pytest.mark.parametrize("kind", ["sav", "por", "dta", "xport"])
+def test_columns_are_chosen_before_they_are_read(kind, saved, on_file, check):
+    check(on_file(saved(kind, CODED[["sex", "a", "b"]]), "--columns", "a:3"), X)
+
+
+@pytest.mark.parametrize("kind", ["sav", "dta", "xport"])
+def test_text_in_another_encoding_is_no_damage(kind, saved, on_file, check):
+    content = saved(kind, FRAME.assign(note="cafX!")).replace(b"cafX!", b"caf\xe9!")
+    assert "give --encoding latin1" in on_file(content).err
+    check(on_file(content, "--encoding", "latin1"), X)
+
+
 def test_a_cut_file_is_refused(saved, on_file):
     assert "damaged or no valid SPSS file" in on_file(saved("sav", FRAME)[:-30]).err
 
@@ -121,6 +133,8 @@ marked <- cbind(x, id = 1:20, g = factor(c(10, 20)), day = as.Date("2024-01-05")
 marked$items <- as.list(1:20)
 marked$sex <- structure(rep(c(1, 2), 10), labels = c(f = 1, m = 2), class = "haven_labelled")
 saveRDS(marked, "marked")
+ranked <- x; ranked$rank <- 20:1; saveRDS(ranked, "ranked")
+for (k in 1:1500) assign(paste0("v", k), k); save(list = c(paste0("v", 1:1500), "x"), file = "many")
 half <- x[1:10, ]; save(x, half, file = "two")
 x$a[1] <- NA; x$b <- as.integer(round(1000 * x$b)); x$b[2] <- NA; saveRDS(x, "gaps")
 saveRDS(f, "function")
@@ -139,7 +153,7 @@ def from_r(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "name", ["frame", "xz", "ascii", "matrix", "matrix columns", "workspace", "marked"]
+    "name", ["frame", "xz", "ascii", "matrix", "matrix columns", "workspace", "many", "marked"]
 )
 def test_r_objects_give_the_clean_result(name, from_r, on_file, check):
     check(on_file(from_r(name)), X)
@@ -154,6 +168,7 @@ def test_r_labels_gaps_and_choices(from_r, on_file, check):
     }
     for by, groups in labels.items():
         assert [each["group"] for each in on_file(from_r("marked"), "--by", by).json] == groups
+    check(on_file(from_r("ranked")), np.c_[X, 20:0:-1])
     check(on_file(from_r("gaps"), "--nan-policy=omit"), X[2:])
     check(on_file(from_r("two"), "--sheet=half"), X[:10])
     assert "--sheet with one of 'x', 'half'" in on_file(from_r("two")).err

@@ -1,6 +1,7 @@
 """Parquet and Feather files, and what the schema of an Arrow table says of its columns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from bhep._io.formats.arrow_arrays import numbers_and_nulls
-from bhep._io.formats.typed import numeric_column, text_cell, typed_table
+from bhep._io.formats import typed
 from bhep._io.guard import damage_reported
-from bhep._io.limits import check_extent
 from bhep._io.table import CATEGORY, DATES, NOT_NUMBERS, ROW_INDEX, Cell, Column, ReadOptions, Table
 from bhep._util.messages import quoted
 
@@ -23,9 +22,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
     """The table in a Parquet file."""
     with damage_reported("Parquet"):
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        about, schema = file.metadata, file.schema_arrow
-    check_extent(about.num_rows, about.num_columns)
-    with damage_reported("Parquet"):
+        about, schema, names = file.metadata, file.schema_arrow, file.schema_arrow.names
         # Text that the file stores once and repeats is then held once too.
         groups = [about.row_group(k) for k in range(about.num_row_groups)]
         repeated = [
@@ -34,9 +31,16 @@ def read_parquet(data: bytes, options: ReadOptions) -> Table:
             if about.schema.column(j).physical_type == "BYTE_ARRAY"
             and not any("DELTA" in "".join(group.column(j).encodings) for group in groups)
         ]
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data), read_dictionary=repeated)
-        table = file.read(use_threads=False)
-    return _table(table, schema)
+        file = pyarrow.parquet.ParquetFile(
+            pa.BufferReader(data), read_dictionary=repeated, page_checksum_verification=True
+        )
+
+    def read(j: int) -> Any:
+        with damage_reported("Parquet"):
+            table = file.read([name := names[j]], use_threads=False)
+        return table.column(table.schema.get_all_field_indices(name)[names[:j].count(name)])
+
+    return _table(read, schema, about.num_rows, options)
 
 
 def read_feather(data: bytes, options: ReadOptions) -> Table:
@@ -50,8 +54,7 @@ def read_feather(data: bytes, options: ReadOptions) -> Table:
             open_reader = pa.ipc.open_file if data.startswith(b"ARROW1") else pa.ipc.open_stream
             table = open_reader(data, options=pa.ipc.IpcReadOptions(use_threads=False)).read_all()
         table.validate(full=True)
-    check_extent(table.num_rows, table.num_columns)
-    return _table(table, table.schema)
+    return _table(table.column, table.schema, table.num_rows, options)
 
 
 def column_roles(schema: Any) -> list[str | None]:
@@ -86,17 +89,18 @@ def _role(field: Any, pandas_type: str) -> str | None:
     return NOT_NUMBERS if extension or pa.types.is_nested(kind) or "binary" in str(kind) else None
 
 
-def _table(table: Any, schema: Any) -> Table:
+def _table(read: Callable[[int], Any], schema: Any, rows: int, options: ReadOptions) -> Table:
     units = {name: _PERIOD_UNITS.get(kind) for name, kind in _pandas_types(schema).items()}
-    columns = []
-    for field, stored, role in zip(schema, table.columns, column_roles(schema), strict=True):
+    columns, roles = {}, column_roles(schema)
+    for j in typed.needed_positions(schema.names, options.needed, rows):
+        field, role = schema.field(j), roles[j]
         try:
-            column = _column(field.name, stored, units.get(field.name))
+            column = _column(field.name, read(j), units.get(field.name))
         except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
             fault = f"column {quoted(field.name)} holds {field.type}, not numbers or labels"
-            column, role = Column(field.name, [""] * len(stored), fault=fault), role or NOT_NUMBERS
-        columns.append(replace(column, role=role))
-    return typed_table(columns)
+            column, role = Column(field.name, [""] * rows, fault=fault), role or NOT_NUMBERS
+        columns[j] = replace(column, role=role)
+    return typed.typed_table(typed.with_unread(schema.names, columns))
 
 
 def _column(name: str, stored: Any, period_unit: str | None) -> Column:
@@ -108,7 +112,7 @@ def _column(name: str, stored: Any, period_unit: str | None) -> Column:
         texts = {k: "" if k is None else str(np.datetime64(k, period_unit)) for k in set(counts)}  # type: ignore[call-overload]
         return Column(name, [texts[count] for count in counts])
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
-        return numeric_column(name, *numbers_and_nulls(stored))
+        return typed.numeric_column(name, *typed.numbers_and_nulls(stored))
     return Column(name, [cell for chunk in stored.chunks for cell in _cells(chunk)])
 
 
@@ -126,4 +130,4 @@ def _cells(array: Any) -> list[Cell]:
             array = array.cast(pa.timestamp(kind.unit))
     if "binary" not in str(kind) or pa.types.is_nested(kind):
         array = array.cast(pa.large_string())
-    return list(map(text_cell, array.to_pylist()))
+    return list(map(typed.text_cell, array.to_pylist()))

@@ -14,6 +14,8 @@ from bhep._io.limits import check_extent
 from bhep._io.lookup import choose_part
 from bhep._io.table import DATES, Column, ReadOptions, Table
 
+_MAX_HEADER = 250_000  # NumPy's own limit refuses a record array of some 500 columns.
+
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:
     """The vector, matrix or record array in an npy file."""
@@ -41,11 +43,9 @@ def _header(data: bytes) -> tuple[tuple[int, ...], np.dtype[Any]]:
     stream = io.BytesIO(data)
     with damage_reported("npy"):
         # Format 3.0 differs from 2.0 only in how it spells the names, which are not needed yet.
-        shape, _, dtype = (
-            np.lib.format.read_array_header_1_0(stream)
-            if np.lib.format.read_magic(stream) == (1, 0)
-            else np.lib.format.read_array_header_2_0(stream)
-        )
+        is_first = np.lib.format.read_magic(stream) == (1, 0)
+        read = getattr(np.lib.format, f"read_array_header_{1 if is_first else 2}_0")
+        shape, _, dtype = read(stream, max_header_size=_MAX_HEADER)
     return shape, dtype
 
 
@@ -59,7 +59,9 @@ def _array(data: bytes) -> NDArray[Any]:
     if math.prod(shape) * dtype.itemsize > len(data):
         raise ValueError("the file is damaged: it ends before its array does")
     with damage_reported("npy"):
-        return np.asarray(np.load(io.BytesIO(data), allow_pickle=False))
+        return np.asarray(
+            np.load(io.BytesIO(data), allow_pickle=False, max_header_size=_MAX_HEADER)
+        )
 
 
 def _columns(array: NDArray[Any], name: str = "") -> list[Column]:

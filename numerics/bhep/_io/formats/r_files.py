@@ -1,8 +1,9 @@
 """R's rds and RData files. Their objects are only looked at: nothing in them is run."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from bhep._io.table import CATEGORY, DATES, NOT_NUMBERS, Column, ReadOptions, Ta
 from bhep._util.messages import quoted
 
 try:
-    from rdata.parser import CharFlags, parse_data
+    from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObjectType, parse_data
+    from rdata.parser._xdr import ParserXDR
 except ImportError:
     raise ValueError(
         "R's files need the extra r: run `pip install 'bhep[r]'`, or use write.csv in R"
@@ -22,6 +24,37 @@ except ImportError:
 
 _DATE_CLASSES = {"Date", "POSIXt", "difftime", "yearmon", "yearqtr", "dates", "times", "ITime"}
 _NA_INTEGER64 = np.iinfo(np.int64).min
+_STRING, _MAX_SHARED = RObjectType.CHAR.value, 100_000
+
+
+class _Parser(ParserXDR):
+    """Parses each distinct string once. rdata takes 400 bytes for each "yes" of a column."""
+
+    strings: ClassVar[dict[bytes, Any]] = {}  # A process reads one file.
+
+    def parse_R_object(self, *args: Any, **named: Any) -> Any:
+        start, head = self.file.tell(), self.file.read(8)
+        is_string = named.get("info_int") is None and head[3] == _STRING
+        length = max(0, int.from_bytes(head[4:], signed=True))  # That of NA is -1.
+        key = head + self.file.read(length) if is_string else b""
+        if (found := self.strings.get(key)) is None:
+            self.file.seek(start)
+            found = super().parse_R_object(*args, **named)
+            if is_string and len(self.strings) < _MAX_SHARED:
+                self.strings[key] = found
+        return found
+
+
+def _parsed(data: bytes, is_workspace: bool) -> Any:
+    sys.setrecursionlimit(20_000)  # Each object of a workspace nests in the one before.
+    known = {**DEFAULT_ALTREP_MAP, b"wrap_list": DEFAULT_ALTREP_MAP[b"wrap_real"]}
+    # A count, a start and a step. rdata would lose the last two numbers of 20:1.
+    known[b"compact_intseq"] = lambda s: (s.info, s.value[1] + s.value[2] * np.arange(s.value[0]))
+    if not data.startswith(b"X\n", start := 5 if is_workspace else 0):
+        return parse_data(data, altrep_constructor_dict=known).object
+    parser = _Parser(data, expand_altrep=True, altrep_constructor_dict=known)  # type: ignore[arg-type]
+    parser.file.seek(start + 2)
+    return parser.parse_all().object
 
 
 def read_r(data: bytes, options: ReadOptions) -> Table:
@@ -29,7 +62,7 @@ def read_r(data: bytes, options: ReadOptions) -> Table:
     is_workspace = data.startswith(b"RD")
     try:
         with damage_reported("R"):
-            root = parse_data(data, extension=".rda" if is_workspace else ".rds").object
+            root = _parsed(data, is_workspace)
     except ValueError as error:  # rdata does not know all that R can save.
         raise ValueError(f"{error}. If R can load it, export the table with write.csv") from None
     if is_workspace:
@@ -128,7 +161,8 @@ def _columns(name: str, node: Any, rows: int = 0) -> Iterator[Column]:
 
 def _column(name: str, node: Any, stored: Any) -> Column:
     if _type(node) == "STR":
-        return Column(name, list(map(_text, stored)), CATEGORY)
+        texts = {key: _text(each) for key, each in {id(each): each for each in stored}.items()}
+        return Column(name, [texts[id(each)] for each in stored], CATEGORY)
     classes, array, missing = _classes(node), np.ma.getdata(stored), np.ma.getmaskarray(stored)
     if "factor" in classes or _type(node) == "LGL":
         is_factor = "factor" in classes

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 import pyreadstat
 
-from bhep._io.formats.typed import numeric_column, typed_table, with_value_labels
+from bhep._io.formats import typed
 from bhep._io.guard import damage_reported
-from bhep._io.limits import check_extent
 from bhep._io.table import CATEGORY, DATES, Column, ReadOptions, Table
 
 _PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
@@ -27,23 +26,27 @@ def read_statistical(kind: str, path: Path, data: bytes, options: ReadOptions) -
     """The table in a file of this kind. What the file declares missing is missing."""
     encoding = {"encoding": options.encoding} if options.encoding else {}
 
-    def read(**settings: bool) -> Any:
-        with damage_reported(_PROGRAMS[kind]):
-            reader = getattr(pyreadstat, f"read_{kind}")
-            return reader(io.BytesIO(data), output_format="dict", **encoding, **settings)
+    def read(**settings: Any) -> Any:
+        try:
+            with damage_reported(_PROGRAMS[kind]):
+                reader = getattr(pyreadstat, f"read_{kind}")
+                return reader(io.BytesIO(data), output_format="dict", **encoding, **settings)
+        except ValueError as error:
+            if kind != "por" and re.search("encoding|codec|character set", str(error)):
+                raise ValueError("its text has another encoding; give --encoding latin1") from None
+            raise
 
     _, about = read(metadataonly=True)
-    check_extent(about.number_rows or 0, about.number_columns)
+    names, rows = about.column_names, about.number_rows or 0  # Some formats declare none.
+    needed = {names[j]: j for j in typed.needed_positions(names, options.needed, rows)}
     try:
-        cells, about = read()
+        cells, about = read(usecols=list(needed))
     except ValueError:  # A date that Python cannot hold need not stop a test of other columns.
-        cells, about = read(disable_datetime_conversion=True)
+        cells, about = read(usecols=list(needed), disable_datetime_conversion=True)
     labels, notes = _catalog_labels(path, about) if kind == "sas7bdat" else ({}, ())
     labels |= about.variable_value_labels
-    columns = [
-        _column(name, cells.pop(name), labels.get(name, {}), about) for name in about.column_names
-    ]
-    return typed_table(columns, notes)
+    found = {j: _column(n, cells.pop(n), labels.get(n, {}), about) for n, j in needed.items()}
+    return typed.typed_table(typed.with_unread(names, found), notes)
 
 
 def _catalog_labels(path: Path, about: Any) -> tuple[dict[str, Any], tuple[str, ...]]:
@@ -66,11 +69,11 @@ def _column(name: str, cells: list[Any], value_labels: dict[Any, str], about: An
     kinds = set(map(type, cells)) - {type(None)}
     if kinds <= {int, float}:
         values = np.array(cells, dtype=np.float64)
-        column = numeric_column(name, values)
+        column = typed.numeric_column(name, values)
         # SPSS itself guesses "nominal" for a column with few values, so fractions overrule that.
         is_nominal &= not (values % 1 > 0).any()
     else:
         column = Column(name, ["" if cell is None else str(cell).strip() for cell in cells])
         is_date |= str not in kinds
-    column = with_value_labels(column, value_labels)
+    column = typed.with_value_labels(column, value_labels)
     return replace(column, role=DATES if is_date else CATEGORY if is_nominal else column.role)

@@ -55,7 +55,8 @@ def read_workbook(kind: str, data: bytes, options: ReadOptions) -> Table:
     # A program that cannot calculate stores no result, or 0 for all with a request to calculate.
     all_zero = len(results) > 1 and set(results.values()) == {0} and b"fullCalcOnLoad" in settings
     uncalculated = [place for place, result in results.items() if all_zero or result is None]
-    return _with_faults(grid, uncalculated, options, notes)
+    table = _with_faults(grid, uncalculated, options)
+    return replace(table, notes=notes + table.notes)
 
 
 def _settings(data: bytes) -> bytes:
@@ -149,12 +150,8 @@ def _fill_in_results(
     grid: dict[int, list[Cell]], data: bytes, name: str
 ) -> dict[tuple[int, int], Cell | None]:
     """Replace formulas by their results, and return those by row and column; None is none."""
-    places = {
-        number: columns
-        for number, cells in grid.items()
-        if (columns := [j for j, cell in enumerate(cells) if isinstance(cell, _Formula)])
-    }
-    if not places:
+    places = {n: [j for j, c in enumerate(r) if isinstance(c, _Formula)] for n, r in grid.items()}
+    if not any(places.values()):
         return {}
     book, results = _xlsx_book(data, results=True), {}
     with progress("Reading formulas", max(grid)) as advance:
@@ -168,10 +165,7 @@ def _fill_in_results(
 
 
 def _with_faults(
-    grid: dict[int, list[Cell]],
-    uncalculated: list[tuple[int, int]],
-    options: ReadOptions,
-    notes: tuple[str, ...],
+    grid: dict[int, list[Cell]], uncalculated: list[tuple[int, int]], options: ReadOptions
 ) -> Table:
     """The table in the grid. A formula without a result spoils its own column only."""
     width = max(map(len, grid.values()), default=0)
@@ -193,7 +187,7 @@ def _with_faults(
         replace(column, fault=_no_result(first[j], j)) if j in first else column
         for j, column in enumerate(table.columns)
     )
-    return replace(table, columns=tuple(columns), notes=notes + table.notes)
+    return replace(table, columns=tuple(columns))
 
 
 def _no_result(number: int, column: int) -> str:

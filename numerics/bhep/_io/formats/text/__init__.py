@@ -1,10 +1,11 @@
 """Delimited text: CSV, TSV and white-space tables."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from bhep._io.body import table_from_rows
-from bhep._io.formats.text.delimiter import guessed_delimiter, usual_width
+from bhep._io.formats.text.delimiter import guessed_delimiter, split_at
 from bhep._io.formats.text.encoding import decoded
 from bhep._io.formats.text.quotes import check_quotes, with_doubled_quotes, with_quoted_labels
 from bhep._io.formats.text.records import records
@@ -34,28 +35,24 @@ def read_text(data: bytes, options: ReadOptions) -> Table:
     text = with_doubled_quotes(parts[-1] if len(parts) > skipped else "")
     if delimiter is None:
         delimiter = guessed_delimiter(text, options)
-    lines, width = text.count("\n"), usual_width(text, delimiter)
+    lines, width = text.count("\n"), split_at(text, delimiter).width
     check_extent(lines, width)
 
     table = None
     if lines * width >= _MIN_FAST_CELLS:
         from bhep._io.formats.text.regular import regular_table
 
-        table = regular_table(text, lines, delimiter, skipped, options)
-    table = table or _careful_table(text, lines, delimiter, skipped, options)
+        with suppress(ValueError):  # Whatever is wrong, the careful path names its true line.
+            table = regular_table(text, lines, delimiter, skipped, options)
+    if table is None:
+        rows, cells = [], 0
+        with progress("Reading", lines) as advance:
+            for row in records(text, delimiter, skipped):
+                rows.append(row)
+                cells += len(row.cells)
+                if len(rows) % 10_000 == 0:
+                    check_extent(cells, 1)
+                    advance(10_000)
+        check_quotes(rows, delimiter)
+        table = table_from_rows(rows, options, "line", delimiter)
     return replace(with_quoted_labels(table, text, skipped), notes=notes + table.notes)
-
-
-def _careful_table(
-    text: str, lines: int, delimiter: str, skipped: int, options: ReadOptions
-) -> Table:
-    rows, cells = [], 0
-    with progress("Reading", lines) as advance:
-        for row in records(text, delimiter, skipped):
-            rows.append(row)
-            cells += len(row.cells)
-            if len(rows) % 10_000 == 0:
-                check_extent(cells, 1)
-                advance(10_000)
-    check_quotes(rows, delimiter)
-    return table_from_rows(rows, options, "line", delimiter)

@@ -4,14 +4,16 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import takewhile
 
+from bhep._io.body import is_comment
 from bhep._io.formats.text.records import MAX_LINE_LENGTH, records
 from bhep._io.header import count_preamble
-from bhep._io.limits import check_extent
+from bhep._io.limits import MAX_COLUMNS
 from bhep._io.numbers import is_missing, is_number
 from bhep._io.profile import SAMPLED_ROWS
-from bhep._io.table import ReadOptions
+from bhep._io.scales import with_points_as_numbers
+from bhep._io.table import ReadOptions, Row
 from bhep._util.messages import quoted
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
@@ -37,13 +39,18 @@ class _Split:
         return self.header_width in (self.width, max(2, self.width - 1)), digits
 
 
-def _split(text: str, delimiter: str) -> _Split:
-    rows = []
+def split_at(text: str, delimiter: str) -> _Split:
+    """The top of the text, with the number of fields in most of its rows of numbers."""
+    rows: list[Row] = []
     # The wrong delimiter may trip the reader. The right one does so again later.
     with suppress(ValueError):
-        for row in islice(records(text[: 2 * MAX_LINE_LENGTH], delimiter), SAMPLED_ROWS):
+        for row in records(text[: 2 * MAX_LINE_LENGTH], delimiter):
+            if rows and is_comment(row.cells[0], len(row.cells), delimiter):
+                continue  # Stan writes dozens. The first line may be NumPy's header.
             rows.append(row)
-            check_extent(1, len(row.cells))
+            if len(rows) >= (10 if len(row.cells) > MAX_COLUMNS else SAMPLED_ROWS):
+                break
+    rows = with_points_as_numbers(rows)
     fields = [tuple(map(str, row.cells)) for row in rows[count_preamble(rows) :]]
     with_digits = [cells for cells in fields if _DIGIT.search("".join(cells))]
     lower = with_digits[len(with_digits) // 4 :]  # Titles have digits too.
@@ -56,22 +63,17 @@ def _split(text: str, delimiter: str) -> _Split:
     return _Split(delimiter, width, body, widths[-1] if widths else None, is_regular)
 
 
-def usual_width(text: str, delimiter: str) -> int:
-    """The number of fields in most rows of numbers at the top."""
-    return _split(text, delimiter).width
-
-
 def guessed_delimiter(text: str, options: ReadOptions) -> str:
     """The delimiter that gives regular rows of numbers; "" for a single column."""
-    splits = {delimiter: _split(text, delimiter) for delimiter in _NAMES}
+    splits = {delimiter: split_at(text, delimiter) for delimiter in _NAMES}
     spaces = splits.pop(" ")
     regular = [split for split in splits.values() if split.is_regular]
     best = max(regular, key=lambda split: split.score, default=None)
     if spaces.is_regular and (best is None or _spaces_fit_better(spaces, best)):
         best = spaces
-    if best is None:
-        return ""
-    return "" if _is_one_column(text, best, options) else best.delimiter
+    # Where tables of several widths follow one another, none may have half of the rows.
+    best = best or next((s for s in splits.values() if s.header_width == s.width > 1), None)
+    return "" if best is None or _is_one_column(text, best, options) else best.delimiter
 
 
 def _spaces_fit_better(spaces: _Split, other: _Split) -> bool:

@@ -30,7 +30,8 @@ def decoded(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         raise ValueError(f"--encoding: {name!r} is not a known text encoding") from None
     except UnicodeError as error:
         if name:
-            raise ValueError(f"the file is not valid {name} ({error}); see --encoding") from None
+            remedy = "give another --encoding, or none" if encoding else "it is damaged"
+            raise ValueError(f"the file is not valid {name} ({error}); {remedy}") from None
         # Digits and separators are ASCII in every Windows code page, so only names are at stake.
         text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS)
         notes = ("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding",)

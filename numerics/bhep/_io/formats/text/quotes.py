@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -35,23 +35,18 @@ def check_quotes(rows: Sequence[Row], delimiter: str) -> None:
     fitting = [cells for cells in sample if len(cells) == width]
     numeric = [j for j in range(width) if 2 * sum(is_number(row[j]) for row in fitting) > count]
 
-    def is_row(cells: Sequence[Cell]) -> bool:
-        return len(cells) == width and any(is_number(cells[j]) for j in numeric)
+    def is_row(line: str) -> bool:
+        """Whether it is one by itself, with its quotation marks or without."""
+        rows = (row for text in (line, line.replace('"', "")) for row in records(text, delimiter))
+        return any(len(r.cells) == width and is_number(r.cells[j]) for r in rows for j in numeric)
 
     for row in joined:
-        whole = [line for line in row.lines if any(map(is_row, _readings(line, delimiter)))]
-        if len(whole) > 1:
+        if sum(map(is_row, row.lines)) > 1:
             raise ValueError(
                 f"line {row.number}: a quotation mark is not closed there, and joins lines "
                 f"{row.number} to {row.number + len(row.lines) - 1} into one row; remove the "
                 'mark, or write it as "" inside a quoted field'
             )
-
-
-def _readings(line: str, delimiter: str) -> Iterator[Sequence[Cell]]:
-    """The line's cells by itself, with its quotation marks and without."""
-    for text in line, line.replace('"', ""):
-        yield from (row.cells for row in records(text, delimiter))
 
 
 def with_quoted_labels(table: Table, text: str, skipped: int) -> Table:
@@ -76,7 +71,5 @@ def with_quoted_labels(table: Table, text: str, skipped: int) -> Table:
         is_factor = all(map(is_integer, codes)) or 2 * len(set(codes)) <= len(codes)
         return column.role or (CATEGORY if codes and is_factor else None)
 
-    columns = (
-        replace(c, role=role(c, cells)) for c, cells in zip(table.columns, seen, strict=True)
-    )
-    return replace(table, columns=tuple(columns))
+    pairs = zip(table.columns, seen, strict=True)
+    return replace(table, columns=tuple(replace(c, role=role(c, cells)) for c, cells in pairs))

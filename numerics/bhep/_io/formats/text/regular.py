@@ -16,11 +16,11 @@ import pyarrow as pa
 import pyarrow.csv
 
 from bhep._io.body import Body, find_body, is_comment, is_rule, named_columns
-from bhep._io.formats.arrow_arrays import numbers_and_nulls
 from bhep._io.formats.text.quotes import check_quotes
 from bhep._io.formats.text.records import NO_DELIMITER, PADDING, records
+from bhep._io.formats.typed import numbers_and_nulls
 from bhep._io.limits import check_extent
-from bhep._io.numbers import MISSING, is_plain, number
+from bhep._io.numbers import MISSING, is_number, is_plain, number
 from bhep._io.profile import SAMPLED_ROWS, sampled
 from bhep._io.table import Cell, Column, LazyCells, ReadOptions, Row, Table
 from bhep._util.types import FloatArray
@@ -88,15 +88,6 @@ def regular_table(
     text: str, lines: int, delimiter: str, skipped: int, options: ReadOptions
 ) -> Table | None:
     """The table in a text with this many line ends, which `skipped` lines precede."""
-    try:
-        return _table(text, lines, delimiter, skipped, options)
-    except ValueError:  # Whatever is wrong, the careful path names it by its true line.
-        return None
-
-
-def _table(
-    text: str, lines: int, delimiter: str, skipped: int, options: ReadOptions
-) -> Table | None:
     end = len(text)
     while end and text[end - 1] == "\n":
         end -= 1
@@ -124,11 +115,11 @@ def _table(
     if found != count:
         return None
     cells = [stored.cells(j, count) for j in range(stored.fields)]
-    if any(map(any, cells[width:])) or _has_other_rows(cells, values, delimiter):
+    if any(map(any, cells[width:])) or _has_other_rows(cells, values, delimiter, body):
         return None
     columns = [Column("", cells[j], values=values.get(j)) for j in range(width)]
     numbers = range(skipped + above + 1, skipped + lines + 1)
-    return Table(named_columns(columns, body.names), numbers, "line", body.notes, delimiter)
+    return Table(named_columns(columns, body.header), numbers, "line", body.notes, delimiter)
 
 
 def _ends_decide(body: Body, last_of_top: int) -> bool:
@@ -177,13 +168,17 @@ def _numbers(stored: _Lines, types: dict[int, Any]) -> tuple[int, dict[int, Floa
 
 
 def _has_other_rows(
-    cells: Sequence[LazyCells], values: dict[int, FloatArray], delimiter: str
+    cells: Sequence[LazyCells], values: dict[int, FloatArray], delimiter: str, body: Body
 ) -> bool:
-    """Whether a row is blank, a comment or a rule."""
+    """Whether a row is blank, a comment or a rule, or may head another table."""
     suspects = np.ones(len(cells[0]), dtype=bool)
     for numbers in values.values():
         suspects &= np.isnan(numbers)
     if 0 not in values and any(is_comment(first, len(cells), delimiter) for first in cells[0]):
         return True
     rows = compress(zip(*cells, strict=True), suspects) if suspects.any() else ()
-    return any(not any(row) or is_rule(row) for row in rows)
+    is_text, last = body.profile.is_text, max(body.profile.numbers)
+    return any(
+        not any(row) or is_rule(row) or (is_text(row[last]) and not any(map(is_number, row)))
+        for row in rows
+    )
