@@ -22,7 +22,7 @@ from bhep_reproduce.audit.algebra.tree import (
     power,
     symbol,
 )
-from bhep_reproduce.audit.latex.math_tokens import Tokens, tokenize
+from bhep_reproduce.audit.latex.math_tokens import Tokens, compact, tokenize
 from bhep_reproduce.audit.limits import Unreadable
 from bhep_reproduce.audit.standalone.facts import Fact, Facts
 from bhep_reproduce.audit.standalone.notation import parsed, uses
@@ -93,7 +93,11 @@ class Meaning(Interpreter):
         is_declared = self.about(name, *RANGES, "described", "random", "variable")
         if name in CONSTANTS and (is_index or is_declared):
             raise Unreadable(f"{name} may not have its usual meaning")
-        is_vector = fact.value[2:] or self.about(name, "vector")
+        uses_as_vector = (rf"\|{name}\|", rf"{name}^\top", rf"^\top{name}")
+        text = compact(self.statement).replace(" ", "")
+        is_plain = name.islower() and name not in self.facts
+        is_vector = is_plain and any(each in text for each in uses_as_vector)
+        is_vector = is_vector or bool(fact.value[2:] or self.about(name, "vector"))
         return vectors.vector(name) if is_vector else symbol(name)
 
     def defined(self, fact: Fact, args: list[Node]) -> Node:

@@ -40,8 +40,10 @@ class Step:
         letters = self.names | {node.value for node in self.nodes if node.op == "indexed"}
         numbers = {x for x in letters if about(x, *RANGES, "vector", "normal")}
         self.capitals = sorted(filter(_CAPITAL.match, letters - numbers))
-        has_vectors = any(node.op == "arrow" for node in self.nodes)
-        if self.capitals and (has_vectors or (meaning.draft.has_matrices and self.capitals[1:])):
+        self.vectors = {node.value for node in self.nodes if node.op == "arrow"}
+        if both := [x for x in self.vectors if symbol(x) in self.nodes]:
+            raise Unreadable(f"{both[0]} is used as a vector and as a number")
+        if self.capitals and (self.vectors or (meaning.draft.has_matrices and self.capitals[1:])):
             raise Unreadable(f"{self.capitals[0]} may be a matrix")
         sums = [node.args for node in self.nodes if kind(node) in ("sum", r"\prod")]
         counts = [*meaning.counts, *(add(high, negative(low)) for *_, low, high in sums)]
@@ -133,8 +135,7 @@ class Step:
 
     def shown(self, k: int) -> str:
         """The point, with the norms and the inner products of its vectors."""
-        vectors = {node.value for node in self.nodes if node.op == "arrow"}
-        values = {name: self.value_of(name) for name in sorted(self.names - vectors)}
+        values = {name: self.value_of(name) for name in sorted(self.names - self.vectors)}
         products = (x for x in leaves(self.left - self.right) if not x.is_Symbol)
         values |= {str(x): x for x in sorted(products, key=str)}
         return ", ".join(f"{name} = {at_point(x, k)}" for name, x in values.items()).replace(
