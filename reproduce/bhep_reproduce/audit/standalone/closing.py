@@ -87,6 +87,13 @@ class Closer:
         """Make it positive by a change of one symbol, and say whether it now is."""
         factors = (f.as_base_exp() for f in sp.Mul.make_args(sp.factor(self.inside(positive))))
         c = sp.Mul(*(b ** (k % 2 if k.is_Integer else k) for b, k in factors if not b.is_positive))
+        least = {
+            x: 1 + sp.Dummy(nonnegative=True)
+            for x in c.free_symbols
+            if x.is_integer and x.is_positive
+        }
+        if c.xreplace(least).is_positive:
+            return True
         for x in sorted(c.free_symbols, key=lambda x: (bool(x.is_positive), str(x))):
             name, slope = x.name.partition("#")[0], sp.factor(c.diff(x))
             sign, root = sp.sign(slope), sp.factor(x - c / slope)
@@ -107,7 +114,7 @@ class Closer:
             else:
                 continue
             return True
-        return bool(c.is_positive)
+        return False
 
     def _value(self, node: Node) -> sp.Expr:
         if kind(node) in BINDERS:

@@ -60,7 +60,10 @@ def _in_all_readings(
     def under(facts: Facts, is_lenient: bool = False) -> Outcome:
         try:
             meaning = Meaning(facts, draft)
-            trees = [meaning.side(side, claim.printed.tokens) for side in sides]
+            cut = (
+                side[:1] if side[1:] == (r"\cdots",) and "." in side[0] else side for side in sides
+            )
+            trees = [meaning.side(side, claim.printed.tokens) for side in cut]
             return _judged(Step(trees, meaning, is_lenient), claim, sides, sign)
         except Exception as error:  # SymPy and mpmath fail in many ways, and none is a verdict
             is_ours = isinstance(error, (Unreadable, LimitExceeded))
@@ -144,7 +147,7 @@ def _doubts(step: Step, claim: Claim, sides: tuple[Tokens, Tokens]) -> Iterator[
         {*map(kind, tree.walk()), *side} & {*BINDERS, "cumulant", r"\det", r"\sum"}
         for tree, side in zip(step.trees, sides, strict=True)
     ]
-    names = [*map(free_names, step.trees)]
+    names, kinds = [*map(free_names, step.trees)], {fact.kind for fact in step.meaning.used}
     if about(head_of(sides[0])[0], "definition") and "'" not in sides[0]:
         yield "it may define its left side anew"
     if step.names and not any(work) and not side_ranges(claim.printed.tokens)[2:]:
@@ -163,9 +166,10 @@ def _doubts(step: Step, claim: Claim, sides: tuple[Tokens, Tokens]) -> Iterator[
         is_total = value != 0 and work[other] & {"integral", "space", "sum"}
         if free and value.is_Rational and not is_total:
             yield "an equation with a number may be a condition"
-        if (extra := names[own] - names[other]) and (
-            names[other] - names[own] or work[other] > work[own]
-        ):
+        extra = names[own] - names[other]
+        is_value = work[other] > work[own]
+        is_worded = any(about(x, "described") for x in extra) or "normal" in kinds
+        if extra and (is_worded if is_value else names[other] - names[own] and not work[own]):
             yield f"the text may tie {min(extra)} to the other symbols"
     for x in sorted(x for x in step.names if step.value_of(x).free_symbols & free):
         is_tied = any({*fact.parameters} <= step.names for fact in about(x, "restricted"))

@@ -143,8 +143,8 @@ class Meaning(Interpreter):
     def call(self, name: str, args: list[Node]) -> Node:
         if name == r"\log" and self.draft.has_other_base:
             raise Unreadable("the base of its logarithm is not certain")
-        if name == r"\mathrm{Cov}":
-            x, y = args[0].args if args[0].op == "list" else ()
+        if name == r"\mathrm{Cov}" and args[0].op == "list":
+            x, y = args[0].args
             return add(self.mean(mul(x, y)), negative(mul(self.mean(x), self.mean(y))))
         return self.mean(*args) if name in ("E", r"\mathbb{E}") else super().call(name, args)
 

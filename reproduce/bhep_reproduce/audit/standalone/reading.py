@@ -8,13 +8,12 @@ from bhep_reproduce.audit.latex.document import Document, Printed
 from bhep_reproduce.audit.latex.statements import side_ranges
 from bhep_reproduce.audit.standalone.facts import Fact, Facts
 from bhep_reproduce.audit.standalone.notation import uses
-from bhep_reproduce.audit.standalone.sentences import CLAIM, CONDITION, Sentence, paragraphs
+from bhep_reproduce.audit.standalone.sentences import CLAIM, CONDITION, TAKEN, Sentence, paragraphs
 
-_TAKEN = re.compile(r"^(\\Gamma\(|P\(|\\pi|e)$|'\($")  # an equation for one of these is a claim
 _LETTER = re.compile(r"\\?[A-Za-z]+")
 _THEOREM = re.compile(
     r"(?s)\\begin\{((?:th|lem|prop|cor|exa|rem)\w*)\}.{0,5000}?\\end\{\1\}"
-    r"(?:\s*\\begin\{proof\}.{0,20000}?\\end\{proof\})?"
+    r"(\s*\\begin\{proof\}.{0,20000}?\\end\{proof\})?"
 )
 
 
@@ -27,17 +26,23 @@ class Claim(NamedTuple):
 
 def read_draft(document: Document, has_cumulants: bool) -> tuple[list[Claim], list[Printed]]:
     """The claims, and the definitions and assumptions that are taken as given."""
-    theorems = [range(*match.span()) for match in _THEOREM.finditer(document.prose.source.text)]
+    matches = _THEOREM.finditer(document.prose.source.text)
+    proofs = {range(*match.span()): range(*match.span(2)) for match in matches}  # by theorem
+    premises: list[Fact] = []  # the conditions of the last theorem
     known: Facts = {}
     claims, given, expiring = [], [], dict[Fact, range]()
     for paragraph in filter(None, paragraphs(document)):
         start = paragraph[0].items[0].printed.formula[0]
-        theorem = next((span for span in theorems if start in span), None)
+        theorem = next((span for span in proofs if start in span), None)
+        is_proof = theorem is not None and start in proofs[theorem]
+        premises = premises if is_proof else []
         over = [fact for fact, span in [*expiring.items()] if start not in span]
         known = _weakened(known, {fact for fact in over if expiring.pop(fact)})
         rivals = _rivals(fact for each in paragraph for item in each.items for fact in item.facts)
         for sentence in paragraph:
             lasting, local = _by_scope(sentence)
+            premises += [f for f in local if theorem and not is_proof and "<" in f.kind]
+            local = [*premises, *local] if is_proof else local
             dropped = known.keys() & {*sentence.fresh, *(name + "(" for name in sentence.fresh)}
             known = _with({**known, **{name: _rivals(known[name]) for name in dropped}}, lasting)
             # A value such as n = 10 holds in its paragraph, and a theorem's bounds in its proof.
@@ -47,7 +52,8 @@ def read_draft(document: Document, has_cumulants: bool) -> tuple[list[Claim], li
                 facts, own = _with(known, [*rivals, *local]), item.definition
                 kinds = {fact.kind for fact in facts.get(own.name if own else "", ())}
                 is_free = own is not None and not (
-                    _TAKEN.search(own.name)
+                    TAKEN.search(own.name)
+                    or any(f.kind == "definition" for x in own.parameters for f in facts.get(x, ()))
                     or kinds & {"<", "<=", "normal"}
                     or (has_cumulants and own.name.startswith(r"\kappa_"))
                 )

@@ -22,6 +22,7 @@ from bhep_reproduce.audit.standalone.notation import uses
 
 CLAIM, CONDITION, SETTING = "FCS"  # a condition holds in its sentence, and a setting from there on
 
+TAKEN = re.compile(r"^(\\Gamma\(|P\(|\\pi|e)$|'\($")  # an equation for one of these is a claim
 _END = re.compile(rf"(?<!\b[a-z])(?<!\bcf)(?<!\beq)[.?!](?:\s|$)|{BLOCK}")
 _FINAL_STOP = re.compile(r"\.[\s}]*(?:\\(?:label|end|tag)\{[^{}]*\}\s*)*$")
 _LINK = re.compile(r",? ?(?:and)?")  # between the members of a list
@@ -47,7 +48,9 @@ _HEDGE = re.compile(
     r"|normali[sz]|neglect|ignor|drop|proportional)\w*"
 )
 # The sentences in which a condition counts, as in "For C and C, the mean is F".
-_GIVEN = rf"(?:(?:(?:for|{_IF}|with|where|,|and|all|every|any|each|positive|real|integers?) )+C )"
+_GIVEN = (
+    rf"(?:(?:(?:for|{_IF}|with|where|,|and|all|every|any|each|positive|real|integers?) )+[CS] )"
+)
 _PHRASE = r"(?:(?!(?:and|but|while|whereas|general|all|every) )[a-z@S'-]+ ){0,12}"
 _READ_WHOLE = re.compile(
     rf"(?:(?:[a-z ]{{0,60}}, )?{_GIVEN}+(?:, )?)?{_PHRASE}F (?:(?:, |and |so |hence )*F )*{_GIVEN}*"
@@ -159,7 +162,8 @@ def _understood(sentence: Sentence) -> Sentence:
 def _cue(item: Item, before: Item | None, cue: str) -> str:
     if before and before.role == CLAIM and item.lead == ",":  # as in "F, x > 0" or "F, h = a - 1"
         if item.definition and not item.definition.is_value:
-            return "result" if before.definition else "aside"
+            is_used = item.definition.name.rstrip("(") in dict(uses(before.printed.tokens))
+            return "aside" if is_used and not before.definition else "result"
         return "local"
     for match in _CUE.finditer(item.lead):
         cue = cue if match["aside"] and cue != "result" else str(match.lastgroup)
@@ -173,6 +177,8 @@ def _role(item: Item, cue: str) -> str:
         tokens = item.printed.tokens
         is_term = item.printed.kind == "inline" and not _RELATION.search(" ".join(tokens))
         return role if is_bare(tokens) or (is_term and not side_ranges(tokens)[1:]) else CLAIM
+    if item.definition and TAKEN.search(item.definition.name):
+        return CLAIM
     is_listed = item.facts[0].is_value and _LINK.fullmatch(item.lead)
     if cue == "local" and (is_near or is_listed or not item.definition):
         return CONDITION
