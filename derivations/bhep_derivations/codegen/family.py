@@ -49,8 +49,8 @@ def data(name: str) -> str:
     for estimated in STORED_HYPOTHESES:
         lines.append(f"    {estimated}: (".replace("'", '"'))
         for order in STORED_ORDERS:
-            terms = cumulant_formula(derive_family_cumulant(definition, order, estimated))
-            lines += block(f"(  # kappa_{order}", [product_source(term) for term in terms], 2)
+            classes = cumulant_formula(derive_family_cumulant(definition, order, estimated))
+            lines += block(f"(  # kappa_{order}", [product_source(term) for term in classes], 2)
         lines.append("    ),")
     return "\n".join([*lines, "}\n"])
 

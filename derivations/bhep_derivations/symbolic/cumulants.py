@@ -119,7 +119,7 @@ def class_term(symmetry: SymmetryClass, kernel: Kernel) -> Term:
     D, h = split_determinant(symmetry)
     summands = []
     for k, image in enumerate(operators_on_powers(h, symmetry, kernel), start=1):
-        if image != 0:
+        if image:
             numerator, cancelled = divided_out(image * fmpq(-1, 2) ** k / factorial(k), D, k)
             summands.append(Summand(k, factored(numerator, completely=False), k - cancelled))
     leading = kernel.coefficients[0] ** len(symmetry.operators)

@@ -50,7 +50,7 @@ def divided_out(polynomial: fmpq_poly, divisor: fmpq_poly, maximum: int) -> tupl
     """The quotient by the highest power of the divisor, up to `maximum`, and that power."""
     for power in range(maximum):
         quotient, remainder = divmod(polynomial, divisor)
-        if remainder != 0:
+        if remainder:
             return polynomial, power
         polynomial = quotient
     return polynomial, maximum

@@ -124,15 +124,12 @@ def lower_orders_section(estimated: Estimated) -> Section:
     )
     cumulants = [derive_cumulant(order, derive_kernel(estimated)) for order in (1, 2, 3)]
     classes, images = _lower_orders_listings(cumulants)
+    powers: list[Step] = ["The class's operators `L` make this of the powers of `h`:", images]
     steps: tuple[Step, ...] = (
         "Cycles of one, two and three kernels go the same way. For each order `r` and each class, "
         "the table has the point `q`, the number of terms with their sign, `D` and `h`.",
         classes,
-        *(
-            ["The class's operators `L` make this of the powers of `h`:", images]
-            if estimated
-            else []
-        ),
+        *(powers if estimated else ()),
         "Three factors of these `D` have names:",
         *names,
         "In these terms, the binomial series and the sums over the classes give",
@@ -310,7 +307,7 @@ def _times(product: Expr, last: Expr) -> Expr:
 
 
 def _polynomial(image: fmpq_poly) -> Expr:
-    if image == 0:
+    if not image:
         return S.Zero
     return product_of(*forms.factors_of(factored(image, completely=False), b, g))
 

@@ -12,7 +12,7 @@ InvariantPolynomial = dict[tuple[int, ...], Factors]  # in |s|^2, |t|^2 and s.t
 
 # What may multiply an invariant function in e'Kf, by its powers of e.f, e.s, e.t, f.s and f.t.
 _DIRECTIONS = ("ef", "se", "te", "sf", "tf")
-_MATRICES = {
+_MATRICES: dict[tuple[int, ...], str] = {
     (0, 0, 0, 0, 0): "",
     (1, 0, 0, 0, 0): "I",
     (0, 1, 0, 1, 0): "ss",
