@@ -10,6 +10,7 @@ from typing import Literal, overload
 from sympy import Add, Expr, Float, ImmutableMatrix, Symbol
 
 from bhep_derivations._statistics import (
+    OfSymmetryClass,
     Statistic,
     StatisticCumulant,
     StatisticKernel,
@@ -33,30 +34,10 @@ MAX_TERMS = 20  # The time grows like the fourth power of the number of terms.
 
 
 @dataclass(frozen=True, repr=False)
-class ClassTerm:
+class ClassTerm(OfSymmetryClass):
     """What one symmetry class adds to a cumulant: ``sign * count * D**(-d/2) * P``."""
 
     _term: Term
-
-    @property
-    def name(self) -> str:
-        """The number of exponential parts, then a letter if needed: "3", "2a", "2o"."""
-        return self._term.symmetry.name
-
-    @property
-    def q(self) -> tuple[int, ...]:
-        """The point that stands for the class: 1 for an exponential part, 0 for a polynomial."""
-        return self._term.symmetry.representative
-
-    @property
-    def count(self) -> int:
-        """How many of the 2^r choices of parts fall in the class."""
-        return self._term.symmetry.count
-
-    @property
-    def sign(self) -> int:
-        """1 or -1."""
-        return self._term.symmetry.sign
 
     @property
     def D(self) -> Expr:

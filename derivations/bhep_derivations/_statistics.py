@@ -14,6 +14,7 @@ from bhep_derivations.render.latex import as_latex
 from bhep_derivations.render.notebook import formulas_as_math
 from bhep_derivations.render.terminal import as_text
 from bhep_derivations.symbolic import TESTS, Estimated, hypothesis_of
+from bhep_derivations.symbolic.cumulants import Term
 from bhep_derivations.symbolic.family import expressions, products
 from bhep_derivations.symbolic.family.built_in import built_in
 from bhep_derivations.symbolic.family.cumulants import (
@@ -175,14 +176,10 @@ class StatisticKernel:
         return self.expr
 
 
-@dataclass(frozen=True, repr=False)
-class StatisticClass:
-    """What one symmetry class adds to the cumulant of a `Statistic`.
+class OfSymmetryClass:
+    """What the terms of every cumulant tell about their symmetry class."""
 
-    That is ``sign * count * D**(-d/2) * P``, times 2^(r-1) (r-1)! (scale pi^(d/2))^r.
-    """
-
-    _term: ClassValue
+    _term: Term | ClassValue
 
     @property
     def name(self) -> str:
@@ -203,6 +200,16 @@ class StatisticClass:
     def sign(self) -> int:
         """1 or -1."""
         return self._term.symmetry.sign
+
+
+@dataclass(frozen=True, repr=False)
+class StatisticClass(OfSymmetryClass):
+    """What one symmetry class adds to the cumulant of a `Statistic`.
+
+    That is ``sign * count * D**(-d/2) * P``, times 2^(r-1) (r-1)! (scale pi^(d/2))^r.
+    """
+
+    _term: ClassValue
 
     @property
     def D(self) -> Expr:

@@ -71,7 +71,7 @@ def test_another_statistic_shows_its_steps_and_passes_its_checks(capsys):
     shown = capsys.readouterr().out
     for line in (
         "L f = nabla f + t f",
-        "K_L(s, t) = exp(-(|s|^2 + |t|^2) / 2) (k_(I) I + k_(ts) t s')",
+        "K_L(s, t) = exp(-(|s|^2 + |t|^2) / 2) (k_1 I + k_2 t s')",
         "D_(4,2o) = (2 a + 1)^2 (2 a + 3)^2 / 16",
         "Passed: kappa_4 at d = 6 and a = 9/2, against the Gram matrices of the sectors, to 30",
         "11 of 11 checks passed.",

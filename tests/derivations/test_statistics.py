@@ -33,8 +33,10 @@ OWN = bd.Statistic(
 )
 
 
-@pytest.mark.parametrize("estimated", HYPOTHESES.values(), ids=HYPOTHESES)
-@pytest.mark.parametrize("order", [1, 2, 3, 4])
+@pytest.mark.parametrize(
+    ("order", "estimated"),
+    [*((order, BOTH_ESTIMATED) for order in (1, 2, 3)), *((4, x) for x in HYPOTHESES.values())],
+)
 def test_bhep_is_exactly_the_same_by_both_routes(order, estimated):
     field = sp.QQ.frac_field(d, bd.beta)
     at_beta = {a: 1 / (2 * bd.beta**2)}

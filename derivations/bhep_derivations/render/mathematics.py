@@ -40,10 +40,7 @@ def _translated(token: re.Match[str]) -> str:
     if token["vector"]:
         return rf"\|{mathematics(token['vector'])}\|"
     if token["mark"]:
-        script = token["script"] or token["group"]
-        # Two letters in a script, as in k_(st), are two symbols.
-        is_letters = script.isalpha() and script not in _WORDS and len(script) == 2
-        return _script(token["mark"], script if is_letters else mathematics(script))
+        return _script(token["mark"], mathematics(token["script"] or token["group"]))
     if word := token["word"] or token["mean"]:
         is_differential = len(word) == 2 and word[0] == "d"
         name = rf"\,\mathrm{{d}}{word[1]}" if is_differential else rf"\operatorname{{{word}}}"

@@ -226,7 +226,7 @@ def _factor_steps(cumulant: ClassSum) -> list[Step]:
         factors = (forms.factor_formula(term) for term in others if not term.is_plain)
         return [
             *steps,
-            "Each term below is the one of some `k`, and so shows that `L h^k`:",
+            "Written out, with one term for each `k`,",
             *factors,
         ]
     for term in others:

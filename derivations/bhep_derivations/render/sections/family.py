@@ -131,10 +131,10 @@ def _kernel_section(definition: Definition, estimated: Estimated) -> Section:
         (entry,) = entries
         steps.append(Formula("K_L(s, t)", product_of(envelope, _bracket(entry)), as_written=True))
     else:
-        terms = (Symbol(f"k_({e.matrix}) {_MATRICES[e.matrix]}") for e in entries)
+        terms = (Symbol(f"k_{j} {_MATRICES[e.matrix]}") for j, e in enumerate(entries, 1))
         steps.append(Formula("K_L(s, t)", product_of(envelope, sum_of(*terms)), as_written=True))
         steps.append("where")
-        steps += (Formula(f"k_({e.matrix})", _bracket(e), as_written=True) for e in entries)
+        steps += (Formula(f"k_{j}", _bracket(e), as_written=True) for j, e in enumerate(entries, 1))
     return Section("The kernel", tuple(steps))
 
 

@@ -27,12 +27,13 @@ def kernel_steps(estimated: Estimated, sign: int = -1) -> list[Step]:
     degrees = [str(k) for (k,) in reversed(Poly(lost_polynomial(estimated, sign), w).monoms())]
     return [
         f"{_hypothesis(estimated)} Under the hypothesis we may take the data to be standard "
-        "normal in `R^d`. To find the influence of one observation `x`, give it the weight "
-        "`epsilon`, and leave the weight `1 - epsilon` to a standard normal `X`. To first order "
-        "in `epsilon`, the mixture has the mean `epsilon x` and the covariance matrix "
-        "`I + epsilon (x x' - I)`, whose inverse root is `I - epsilon (x x' - I) / 2`. "
-        f"{_standardising(estimated)} With `u = t.x`, the inner product of `t` and the residual "
-        "of `X` is therefore normal, and to first order its mean and variance are",
+        "normal in `R^d`. Let `I` be the identity matrix. To find the influence of one "
+        "observation `x`, give it the weight `epsilon`, and leave the weight `1 - epsilon` to a "
+        "standard normal `X`. To first order in `epsilon`, the mixture has the mean `epsilon x` "
+        "and the covariance matrix `I + epsilon (x x' - I)`, whose inverse root is "
+        f"`I - epsilon (x x' - I) / 2`. {_standardising(estimated)} With `u = t.x`, the inner "
+        "product of `t` and the residual of `X` is therefore normal, and to first order its mean "
+        "and variance are",
         Formula("m_epsilon", mean),
         Formula("v_epsilon", in_reading_order(variance), as_written=True),
         f"So the {transform} of the mixture's residual is, to first order,",
