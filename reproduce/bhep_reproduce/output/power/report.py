@@ -80,7 +80,8 @@ seeing the result. Only the row "blind trial" is one: it leaves out the "known" 
 ![Mean power by kind of departure](mean_power.png)
 
 The test's statistic is ranked among normal samples here, and not among rotations.
-A cell's first {DIRECT_SAMPLES} samples also got the test itself, with {ROTATIONS} rotations each.
+In all but the largest cells, the first {DIRECT_SAMPLES} samples also got the test itself, with
+{ROTATIONS} rotations each.
 {_direct(power + results.published_design)}
 
 ## Where we lose

@@ -30,6 +30,8 @@ from bhep_reproduce.studies.rejections import Rate
 # In each chunk, so many samples are tested directly, each with so many rotations.
 DIRECT_SAMPLES, ROTATIONS = 2, 999
 CHUNK_SAMPLES = 1000
+# In a cell with more work, those few samples would cost more than all the others.
+MAX_MEDIUM_WORK = 500_000
 # The light parts reject at p-values near 0.001, which takes this many null samples for each other.
 NULL_FACTOR = 20
 # A batch may be a single sample, and the compiled loop takes as long for one as for eight.
@@ -83,7 +85,9 @@ def _rejections(
     rejected = _combined(sampling.d, null, _values(sampling, seed, strength, count)) > critical
     direct = [
         study_pvalue(x, n_resamples=ROTATIONS) <= LEVEL
-        for _, x in zip(range(DIRECT_SAMPLES), samples, strict=False)
+        for _, x in zip(
+            range(DIRECT_SAMPLES if sampling.work <= MAX_MEDIUM_WORK else 0), samples, strict=False
+        )
     ]
     return np.array([rejected.sum(), len(direct), sum(direct) - rejected[: len(direct)].sum()])
 

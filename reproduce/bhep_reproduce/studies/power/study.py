@@ -9,7 +9,7 @@ from bhep_reproduce.runner import RunOptions
 from bhep_reproduce.studies.power import planted, published
 from bhep_reproduce.studies.power.cells import SHAPES, PowerCell, judging_cells, published_cells
 from bhep_reproduce.studies.power.levels import LevelCell, level_cells, levels
-from bhep_reproduce.studies.power.our_power import method_of, our_power
+from bhep_reproduce.studies.power.our_power import MAX_MEDIUM_WORK, method_of, our_power
 from bhep_reproduce.studies.power.rival_power import RivalPower, rival_power
 from bhep_reproduce.studies.power.statements import Trial, statement_rates, trials
 from bhep_reproduce.studies.power.switches import Switch, switch_powers, switches
@@ -22,7 +22,6 @@ QUICK_REPLICATIONS, QUICK_MAX_ROWS = 50, 50
 _VERSIONS = {"format_version": 1, "check_version": CHECK_VERSION}
 # Cells with more work than this get fewer replications.
 _MAX_SMALL_WORK = 100_000
-_MAX_MEDIUM_WORK = 500_000
 _SWITCH_REPLICATIONS = 100
 # The pooled level of each method then has its band over three standard errors to either side.
 _LEVEL_REPLICATIONS = {"monte-carlo": 20_000, "analytic": 500}
@@ -79,7 +78,7 @@ class PowerStudy:
         return {c: self.replications or n for c, n in counts.items() if c.n <= self.max_rows}
 
     def _power(self, rivals: Mapping[PowerCell, RivalPower]) -> Iterator[Record]:
-        counts = self._sized({c: 1000 if c.work <= _MAX_MEDIUM_WORK else 400 for c in rivals})
+        counts = self._sized({c: 1000 if c.work <= MAX_MEDIUM_WORK else 400 for c in rivals})
         strengths = {cell: found.strength for cell, found in rivals.items()}
         for cell, ours in our_power(strengths, counts, self.seed, self.options).items():
             rates = rivals[cell].rates
@@ -100,7 +99,7 @@ class PowerStudy:
             }
 
     def _planted(self, strengths: Mapping[PowerCell, float]) -> Iterator[Record]:
-        counts = self._sized({c: 60 if c.work <= _MAX_SMALL_WORK else 20 for c in strengths})
+        counts = self._sized({c: 60 if c.work <= _MAX_SMALL_WORK else 10 for c in strengths})
         for (cell, strength), named in planted.planted(
             strengths, counts, self.seed, self.options
         ).items():
