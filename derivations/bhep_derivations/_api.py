@@ -35,7 +35,19 @@ MAX_TERMS = 20  # The time grows like the fourth power of the number of terms.
 
 @dataclass(frozen=True, repr=False)
 class ClassTerm(OfSymmetryClass):
-    """What one symmetry class adds to a cumulant: ``sign * count * D**(-d/2) * P``."""
+    """What one symmetry class adds to a cumulant: ``sign * count * D**(-d/2) * P``.
+
+    Attributes
+    ----------
+    name : str
+        The number of exponential parts, then a letter if needed: "3", "2a", "2o".
+    q : tuple of int
+        The point that stands for the class: 1 for an exponential part, 0 for a polynomial.
+    count : int
+        How many of the 2^r choices of parts fall in the class.
+    sign : int
+        1 or -1.
+    """
 
     _term: Term
 

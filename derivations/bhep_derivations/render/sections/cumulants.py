@@ -42,8 +42,8 @@ def kernel_section(estimated: Estimated) -> Section:
     operator = sum_of(*(c * partial**k for k, c in enumerate(kernel.coefficients) if c))
     steps: tuple[Step, ...] = (
         *kernel_steps(estimated),
-        "Both parts in the bracket come from `exp(q_j w)`, for a variable `q_j`: the first by "
-        "putting `q_j = 1`, the second by applying an operator `L_j` at `q_j = 0`. With "
+        "Both parts in the bracket come from `exp(q_j w)`, for a variable `q_j`: the first is its "
+        "value at 1, and the second is the value at 0 after an operator `L_j` has acted. With "
         "`partial_j` the derivative by `q_j`,",
         Formula("L_j", operator, as_written=True, source=paper.APPENDIX),
     )

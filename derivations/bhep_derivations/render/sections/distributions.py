@@ -74,7 +74,7 @@ def pearson_section() -> Section:
         (
             "A density `f` of Pearson's system has, for some constants `a`, `c_0`, `c_1` and "
             "`c_2`,",
-            Formula("f'/f", "-(y - a) / (c_0 + c_1 y + c_2 y^2)", source=paper.PEARSON),
+            Formula("f'(y) / f(y)", "-(y - a) / (c_0 + c_1 y + c_2 y^2)", source=paper.PEARSON),
             "With `Q` the denominator, the derivative of `y^k Q f` integrates to zero. For mean 0, "
             "variance 1, skewness `gamma_1` and kurtosis `beta_2`, the cases `k = 0` to 3 give",
             *(Formula(name, value) for name, value in pearson.equation_constants().items()),
@@ -82,10 +82,10 @@ def pearson_section() -> Section:
             "is `T = eta + tau Y`, with mean `mu` and variance `sigma^2`.",
             "Type VI has a density proportional to `y^(p-1) (1 + y)^(-p-q)` for `y > 0`. "
             "For `q > 4`,",
-            Formula("f'/f", factor(pearson.log_derivative(pearson.SHAPE_VI))),
+            Formula("f'(y) / f(y)", factor(pearson.log_derivative(pearson.SHAPE_VI))),
             *_moment_formulas(pearson.type_vi_moments(), "VI"),
             "Type IV has the density `c_(m,nu) (1 + y^2)^(-m) exp(-nu arctan y)`. For `m > 5/2`,",
-            Formula("f'/f", factor(pearson.log_derivative(pearson.SHAPE_IV))),
+            Formula("f'(y) / f(y)", factor(pearson.log_derivative(pearson.SHAPE_IV))),
             *_moment_formulas(pearson.type_iv_moments(), "IV"),
             "For the constant, `y = tan theta` leads to Cauchy's beta integral of "
             "`(cos theta)^r exp(i c theta)` over `|theta| < pi/2`, with",

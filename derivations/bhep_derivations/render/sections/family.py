@@ -172,9 +172,9 @@ def _cycle_section(definition: Definition, estimated: Estimated) -> Section:
                 "kappa_r",
                 "2^(r-1) (r-1)! c^r int prod_j M K(x_j, x_(j+1)) exp(-a |x_j|^2) dx_j",
             ),
-            "The kernel `K` is an exponential part less a polynomial part. Let `q = 1` stand for "
-            "the first, and `q = 0` for the second. The operator `M` turns either into `p_q(s, t) "
-            f"exp(q w {envelope or '+'} (|s|^2 + |t|^2)/2)`, with the polynomials",
+            "The kernel `K` is an exponential part less a polynomial part. Let `q` be 1 for the "
+            "first, and 0 for the second. The operator `M` turns either into `p_q(s, t) exp(q w "
+            f"{envelope or '+'} (|s|^2 + |t|^2)/2)`, with the polynomials",
             *(
                 Formula(f"p_{q}(s, t)", in_variables(edge, _INVARIANTS), as_written=True)
                 for q, edge in zip((1, 0), edges, strict=True)

@@ -94,7 +94,7 @@ class Operator:
     def __truediv__(self, divisor: object) -> "Operator":
         if isinstance(divisor, Operator):
             raise ValueError("the operator is not linear: it divides by f")
-        return self * (1 / exact(divisor, "a divisor in the operator"))
+        return self.__mul__(1 / exact(divisor, "a divisor in the operator"))
 
     def __neg__(self) -> "Operator":
         return self * -1
@@ -206,7 +206,7 @@ def _require_order(order: int) -> None:
 
 
 def _polynomial_in_t(given: object) -> Poly:
-    if _is_matrix(given) or isinstance(given, list | tuple) or getattr(given, "ndim", 0):
+    if _is_matrix(given) or isinstance(given, list | tuple) or getattr(given, "shape", ()) != ():
         raise ValueError("the operator is not rotation invariant: it has a fixed vector or matrix")
     factor = exact(given, "a factor in the operator")
     if foreign := factor.free_symbols - {t, d, a}:
