@@ -56,7 +56,7 @@ class CorrectionTerm:
         for k in range(len(rest)):
             for i in range(len(rest) - 1, k, -1):  # Horner's division by d + 2k leaves rest[k].
                 rest[i - 1] = rest[i - 1] - 2 * k * rest[i]
-            if rest[k] != 0:
+            if not rest[k].is_zero():
                 common = rest[k].gcd(self.denominator)
                 below = self.denominator / common
                 above = factored(rest[k] / common / below[0], completely=False)
@@ -156,7 +156,7 @@ def _moment(order: int, last: int) -> _Series:
         if repeats <= last:
             D, mean = _pattern_mean(pattern, last - repeats)
             step = _H * D**2
-            count = pattern.ways * prod(1 - taken * step for taken in range(pattern.rows))
+            count = pattern.ways * prod(1 - taken * step for taken in range(pattern.rows)) * _ONE
             weight = prod(_closed_form().sum_of(rows).weight for rows in pattern.summands)
             terms.append((D, weight * step**repeats * _times(count, mean, last - repeats)))
     return _gathered(terms)
@@ -165,10 +165,10 @@ def _moment(order: int, last: int) -> _Series:
 def _pattern_mean(pattern: Pattern, last: int) -> tuple[fmpq_mpoly, fmpq_mpoly]:
     """D and the series of 1F1(d/2; c; -cX), times the Gaussian factors of the single terms."""
     minors = _principal_minors(pattern)
-    D = sum(minors).subs({"h": 0})
+    D = _total(minors).subs({"h": 0})
     # det(I + X + tX) / det(I + X) is the sum of t^k e_k, with e_k as in `expansion_term`.
     determinant, *invariants = (
-        _scaled(sum((comb(j, k) * minor for j, minor in enumerate(minors)), 0 * _ONE), D**2)
+        _scaled(_total(comb(j, k) * minor for j, minor in enumerate(minors)), D**2)
         for k in range(MAX_RANK + 1)
     )
     inverse = _power(determinant / D, -1, last)
@@ -194,7 +194,7 @@ def _principal_minors(pattern: Pattern) -> list[fmpq_mpoly]:
     terms = (form.pair if len(rows) == 2 else form.single for rows in pattern.summands)
     diagonal = [(1 - _H) * _in_ring(term.base) for term in terms]
     return [
-        sum(
+        _total(
             _determinant([[X[i][j] for j in chosen] for i in chosen])
             * prod(diagonal[i] for i in size if i not in chosen)
             for chosen in combinations(size, k)
@@ -244,6 +244,10 @@ def _closed_form() -> ClosedForm:
     return ClosedForm(0, single, pair)
 
 
+def _total(terms: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
+    return sum(terms, 0 * _ONE)
+
+
 def _times(left: fmpq_mpoly, right: fmpq_mpoly, last: int) -> fmpq_mpoly:
     """The product up to h^last. No higher term is formed, as those are by far the largest."""
     total = 0 * _ONE
@@ -285,7 +289,7 @@ def _determinant(matrix: list[list[fmpq_mpoly]]) -> fmpq_mpoly:
     if not matrix:
         return _ONE
     first, *others = matrix
-    return sum(
+    return _total(
         (-1) ** k * entry * _determinant([row[:k] + row[k + 1 :] for row in others])
         for k, entry in enumerate(first)
     )

@@ -4,8 +4,7 @@
 
 Each Q_j is a symmetric polynomial of degree 2j in the eigenvalues z_i = x_i / (1 + x_i) of
 X (I + X)^(-1). The function F on the left obeys one differential equation for each eigenvalue x_i
-of X (Muirhead, "Aspects of Multivariate Statistical Theory", Section 7.5). Multiplied by x_i and
-added up, they say that
+of X (Muirhead, 1982). Multiplied by x_i and added up, they say that
 
     sum_i x_i (1 + x_i) dF/dx_i + a tr(X) F = -(1/c) L F,
     L = sum_i x_i^2 (d/dx_i)^2 + sum_(i<k) x_i x_k (d/dx_i - d/dx_k) / (x_i - x_k).
@@ -31,7 +30,11 @@ _INVARIANTS = fmpq_mpoly_ctx.get((*(f"e_{k}" for k in range(1, MAX_RANK + 1)), "
 @cache
 def expansion_term(j: int) -> fmpq_mpoly:
     """Q_j, in the elementary symmetric functions e_1, ..., e_4 of the z_i, and in a."""
-    elementary = [sum(map(prod, combinations(_Z, k))) for k in range(1, MAX_RANK + 1)]
+    one = _EIGENVALUES.constant(1)
+    elementary = [
+        sum((prod(chosen, start=one) for chosen in combinations(_Z, k)), 0 * one)
+        for k in range(1, MAX_RANK + 1)
+    ]
     rest, found = _in_eigenvalues(j), {}
     while not rest.is_zero():
         # One product of elementary symmetric functions has the same leading monomial.

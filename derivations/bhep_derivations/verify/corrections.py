@@ -11,6 +11,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import count, pairwise
 from math import comb
+from typing import Any
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly
 from sympy import Expr, Rational
@@ -81,7 +82,7 @@ def exact_cumulants(n: int, d: int, beta: Fraction) -> list[arb]:
 
     @cache
     def mean(characteristic: tuple[fmpq, ...]) -> arb:
-        roots = fmpq_poly(list(characteristic)).complex_roots()
+        roots: Any = fmpq_poly(list(characteristic)).complex_roots()  # With multiplicities.
         positive = [root.real for root, times in roots if root.real > 0 for _ in range(times)]
         return _laplace_transform(fmpq(d, 2), fmpq(n - 1, 2), positive)
 

@@ -28,8 +28,9 @@ def _method() -> Section:
             "Each adds a multiple of `1F1(a; c; -c X)`, where the matrix `X` has at most the rank "
             "`r`, and a limit as `n` grows. For large `c`,",
             Formula("1F1(a; c; -c X)", "det(I + X)^(-a) (1 + Q_1 / c + Q_2 / c^2 + ...)"),
-            "Let `x_i` be the eigenvalues of `X`. Muirhead's differential equations, multiplied "
-            "by `x_i` and added up, say that the function `F` on the left obeys",
+            "Let `x_i` be the eigenvalues of `X`, and `partial_i` the derivative by `x_i`. "
+            "Muirhead's differential equations, multiplied by `x_i` and added up, say that the "
+            "function `F` on the left obeys",
             Formula("sum_i x_i (1 + x_i) partial_i F + a F sum_i x_i", "-L F / c"),
             Formula(
                 "L",

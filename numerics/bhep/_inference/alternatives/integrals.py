@@ -77,7 +77,7 @@ def _sums(mixture: Sequence[Component], b: Any) -> list[tuple[Any, Any]]:
     signed = [*mixture, normal._replace(weight=-1)]  # g(x) is the mean of k(x - Y) under these.
 
     # The density of X times g, term by term, and the means of grad g(X) and of grad g(X) X'.
-    with_g, gradient, moment = [], 0, 0
+    with_g, gradient, moment = [], 0 * normal.mean, 0 * identity
     for each in mixture:
         for source in signed:
             product, precision = _times_kernel(each, source, b)

@@ -88,7 +88,7 @@ def _joint_delta(residuals: Residuals, evidence: Evidence) -> float:
     n, k = residuals.frame.shape[1], residuals.joint_dimension
     place = list(evidence.weights).index(Part(Scope.JOINT, Feature.SHAPE, 1.0))
     if evidence.method == "monte-carlo" and residuals.design.rank == 1:  # E T is known exactly.
-        return float(evidence.statistics[place] - finite_moments(n, k, default_beta(k)).mean) / n
+        return float((evidence.statistics[place] - finite_moments(n, k, default_beta(k)).mean) / n)
     return float(evidence.bhep_gaps[place])
 
 
