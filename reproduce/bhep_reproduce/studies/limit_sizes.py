@@ -28,16 +28,17 @@ def fewest_rows(study: Study) -> dict[int, tuple[int | None, ...]]:
     def least(d: int, parameter: float) -> int | None:
         found = None
         for n in sorted(design.sizes, reverse=True):
-            if not _is_inside(study, n, d, parameter, margin=0):
+            if not is_inside(study, n, d, parameter, margin=0):
                 break
-            if _is_inside(study, n, d, parameter, _MARGIN):
+            if is_inside(study, n, d, parameter, _MARGIN):
                 found = n
         return found
 
     return {d: tuple(least(d, each) for each in design.parameters) for d in design.dimensions}
 
 
-def _is_inside(study: Study, n: int, d: int, parameter: float, margin: int) -> bool:
+def is_inside(study: Study, n: int, d: int, parameter: float, margin: int) -> bool:
+    """Whether the limit's levels measure `margin` standard errors inside their bands."""
     for alpha, (low, high) in BANDS.items():
         rate = study.rate(SimulatedTest(n, d, parameter, alpha, "spectral"))
         error = margin * math.sqrt(alpha * (1 - alpha) / rate.replications)
