@@ -22,4 +22,6 @@ MAX_VARIANCE_STEP = 0.2
 # and the skewness by this much.
 MAX_SKEWNESS_STEP = 0.1
 # A kurtosis further above the limit's comes from rare close pairs, and says little of the body.
-MAX_KURTOSIS_RISE = 5
+MAX_KURTOSIS_RISE = 4
+# In more dimensions those pairs are rarer still, so the rise is also held below this over d.
+MAX_KURTOSIS_RISE_TIMES_D = 50

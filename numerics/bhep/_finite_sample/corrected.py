@@ -114,7 +114,8 @@ def corrected_fit(n: int, d: int, beta: float) -> CorrectedFit:
             or abs(skewness_unit * third_terms[1]) > rule.MAX_SKEWNESS_STEP
         ),
         "a few close pairs of rows rule the statistic": (
-            moments.excess_kurtosis - limit.excess_kurtosis > rule.MAX_KURTOSIS_RISE
+            moments.excess_kurtosis - limit.excess_kurtosis
+            > min(rule.MAX_KURTOSIS_RISE, rule.MAX_KURTOSIS_RISE_TIMES_D / d)
         ),
     }
     return CorrectedFit(distribution, moments, next(filter(doubts.get, doubts), None))

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import bhep
-from bhep._internal.finite_sample import corrected_fit, finite_kurtosis, finite_shape
+from bhep._internal.finite_sample import corrected_fit, finite_fit, finite_kurtosis, finite_shape
+from bhep._internal.limit import log_tail, upper_quantile
+from bhep._internal.null_hypothesis import BANDS
 from naive_null import naive_excesses
 
 
@@ -39,6 +41,22 @@ def test_it_holds_its_level_where_the_limit_does_not():
     assert np.mean(values > bhep.null_distribution(3, 0.5, method="pearson").isf(0.05)) < 0.045
 
 
+@pytest.mark.parametrize("cell", [(2000, 40, 0.79), (30_000, 20, 1.89), (10**6, 14, 5.25)])
+def test_at_the_edge_of_its_range_the_model_of_close_pairs_agrees(cell):
+    """These sizes are too large to simulate."""
+    n, d, beta = cell
+    fit, truth = corrected_fit(*cell), finite_fit(*cell)
+    assert truth.is_validated
+    assert fit.doubt is None
+    assert corrected_fit(n, d, 1.03 * beta).doubt
+    for alpha, (low, high) in BANDS.items():
+        assert (
+            low
+            < np.exp(log_tail(truth.distribution, upper_quantile(fit.distribution, alpha)))
+            < high
+        )
+
+
 def test_it_tends_to_the_papers_fit():
     for d, beta in [(1, 1.0), (10, 0.1), (100, 0.3)]:
         limit = bhep.null_distribution(d, beta, method="pearson")
@@ -61,6 +79,7 @@ def test_a_test_uses_it_and_can_be_stored():
         ((5000, 1, 21.0), "and beta = 20"),
         ((25, 2, 0.1), r"terms in 1/n\^2 are too large"),
         ((500, 10, 3.0), "close pairs"),
+        ((30_000, 100, 0.59), "close pairs"),
     ],
 )
 def test_it_warns_outside_its_range(cell, cause):

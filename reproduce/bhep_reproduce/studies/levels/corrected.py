@@ -38,6 +38,7 @@ _PAIRS_OF_ONE_SAMPLING = 4e9
 _EDGE_SAMPLINGS, _MAX_EDGE_ROWS = 36, 420
 _EDGE_BETAS = np.geomspace(0.01, rule.MAX_BETA, 20).round(4).tolist()
 _BISECTIONS = 4
+_RARE_PAIRS = 1000, 40  # With more rows and columns it is the kurtosis that ends the range.
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ def samplings(seed: int) -> list[Sampling]:
         n = round(log_uniform(rng, fewest, min(5 * fewest, _MAX_EDGE_ROWS)))
         if betas := _last_validated(n, d):
             found.append(Sampling(EDGE, n, d, betas, affordable(n, d)))
-    return found
+    n, d = _RARE_PAIRS
+    return [*found, Sampling(EDGE, n, d, _last_validated(n, d)[-1:], affordable(n, d))]
 
 
 def _last_validated(n: int, d: int) -> tuple[float, ...]:
