@@ -41,7 +41,7 @@ def test_it_holds_its_level_where_the_limit_does_not():
     assert np.mean(values > bhep.null_distribution(3, 0.5, method="pearson").isf(0.05)) < 0.045
 
 
-@pytest.mark.parametrize("cell", [(2000, 40, 0.79), (30_000, 20, 1.89), (10**6, 14, 5.25)])
+@pytest.mark.parametrize("cell", [(2000, 20, 1.38), (30_000, 20, 1.89), (10**6, 14, 5.25)])
 def test_at_the_edge_of_its_range_the_model_of_close_pairs_agrees(cell):
     """These sizes are too large to simulate."""
     n, d, beta = cell
