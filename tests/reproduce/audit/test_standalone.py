@@ -120,3 +120,12 @@ def test_unusable_input(more, tmp_path):
     (tmp_path / "empty.tex").write_text("No formula.")
     arguments = [str(tmp_path / "empty.tex") if each == "EMPTY" else each for each in more]
     assert main(["--standalone", *arguments]) == 2
+
+
+@pytest.mark.parametrize("path", sorted(DRAFTS.glob("*.tex")), ids=lambda path: path.stem)
+def test_a_sample_of_each_true_draft_is_decided_and_does_not_differ(path):
+    document = outline(expanded(Source(path.name, path.read_text(encoding="utf-8"))))
+    claims, draft = read_draft(document, False)[0][::10], draft_of(document, None)
+    verdicts = {decide(claim, draft).verdict for claim in claims}
+    assert "proved" in verdicts
+    assert "differs" not in verdicts

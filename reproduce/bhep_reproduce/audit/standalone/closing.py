@@ -234,8 +234,8 @@ def _approach(f: Any, point: Any, side: Any) -> Any:
 
 
 def _quadrature(f: Any, low: Any, high: Any) -> Any:
-    """The second attempt has more pieces, for a peak far from 0."""
-    cuts = [0] if mp.mp.dps == _DIGITS[0] else range(-36, 37, 6)
+    """The cuts are not symmetric, so that no pole cancels. The second attempt has more."""
+    cuts = [0, 0.7] if mp.mp.dps == _DIGITS[0] else sorted([0.7, *range(-36, 37, 6)])
     return mp.quad(f, [low, *(x for x in cuts if low < x < high), high], maxdegree=5)
 
 

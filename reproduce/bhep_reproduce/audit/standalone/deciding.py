@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from bhep_reproduce.audit.latex.math_tokens import Tokens
+from bhep_reproduce.audit.algebra.tree import symbol
+from bhep_reproduce.audit.latex.math_tokens import Tokens, compact
 from bhep_reproduce.audit.latex.statements import side_ranges
 from bhep_reproduce.audit.limits import LimitExceeded, Unreadable
 from bhep_reproduce.audit.standalone.closing import BINDERS, at_point, kind, unknown_functions
-from bhep_reproduce.audit.standalone.facts import Facts, head_of
+from bhep_reproduce.audit.standalone.facts import Fact, Facts, head_of
 from bhep_reproduce.audit.standalone.meaning import RANGES, Draft, Meaning
+from bhep_reproduce.audit.standalone.notation import lone_name, uses
 from bhep_reproduce.audit.standalone.reading import Claim
 from bhep_reproduce.audit.standalone.step import LEAST_POINTS, Step, free_names
 from bhep_reproduce.compare.verdict import PASSING, Verdict
@@ -73,6 +75,9 @@ def _in_all_readings(
     outcome = (
         under(facts) if sign in ("=", r"\approx") else Outcome("unchecked", "it is no equation")
     )
+    for words, reading in _edges(claim) if outcome.verdict in PASSING else ():
+        if (at_edge := under(reading)).verdict in _WORST_FIRST[:2]:
+            return at_edge._replace(verdict="no identity", reason=f"it fails for {words} only")
     unsure = [f for each in facts.values() for f in each if not f.is_sure]
     if outcome.verdict in PASSING and (
         used := [f for f in unsure if f.source in outcome.conditions]
@@ -88,6 +93,20 @@ def _in_all_readings(
         if reading != facts and under(reading).verdict in PASSING:
             return outcome._replace(verdict="no identity", reason=f"it holds {words}")
     return outcome
+
+
+def _edges(claim: Claim) -> Iterator[tuple[str, Facts]]:
+    """Closed forms are found for the inside of a range and away from 0, and may jump there."""
+    tokens = claim.printed.tokens
+    for x in dict(uses(tokens)) if {r"\lim", r"\sum", r"\int"} & {*tokens} else ():
+        facts = claim.facts.get(x, ())
+        kinds = {fact.kind for fact in facts}
+        pairs = [f.value for f in facts if f.kind == "<=" and "whole" not in kinds]
+        ends = [end for pair in pairs for end in pair if x in map(lone_name, pair)]
+        ends += [("0",)] if kinds & {"real", "whole"} and not kinds & {"<", "<="} else []
+        for end in (end for end in ends if lone_name(end) != x):
+            words = f"{x} = {compact(end)}"
+            yield words, {**claim.facts, x: (Fact("definition", x, (end,), source=words),)}
 
 
 def _other_readings(claim: Claim) -> Iterator[tuple[str, Facts]]:
@@ -115,6 +134,8 @@ def _judged(step: Step, claim: Claim, sides: tuple[Tokens, Tokens], sign: str) -
         raise Unreadable("the range of its integral is not given")
     k = (failing or diverging)[0]
     left, right = (at_point(side, k, 80) for side in (step.left, step.right))
+    if not (diverging or (left - right).is_real or symbol("i") in step.nodes):
+        raise Unreadable("it takes a root or a logarithm of a negative number")
     for side, value in zip(sides, (right, left), strict=True):
         digits = re.fullmatch(r"-?\d*\.(\d+)(\\cdots)?", "".join(side))
         error = digits and (1 if digits[2] else 0.5) * 10 ** -len(digits[1])

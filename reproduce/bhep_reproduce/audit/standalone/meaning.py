@@ -180,6 +180,8 @@ class Meaning(Interpreter):
         ):
             raise Unreadable("what stands for a variance may be a standard deviation or a matrix")
         centre, v, *d = (self.side(part, part) for part in (mean, variance, *size))
+        if any(self.about(x, "normal", "random") for x, _ in uses(mean + variance)):
+            raise Unreadable(f"the distribution of {law.name} has a random parameter")
         x, self.used[law] = self.name(law.name), None
         gap = x if centre == ZERO else vectors.total([x, vectors.product([number(-1), centre])])
         square = vectors.inner_product(gap, gap) if d else power(gap, 2)
