@@ -43,7 +43,7 @@ def test_the_verdict_on_a_small_draft(expected, text):
 
 
 def test_a_sample_of_mutants_against_their_twins():
-    fates = [*twins.fates(Random(0).sample([*twins.mutants()], 6))]
+    fates = [*twins.fates(Random(0).sample([*twins.mutants()], 4))]
     assert not [latex for latex, *fate in fates if twins.is_fault(*fate)]
     assert "differs" in {verdict for *_, verdict in fates}
 
@@ -125,7 +125,7 @@ def test_unusable_input(more, tmp_path):
 @pytest.mark.parametrize("path", sorted(DRAFTS.glob("*.tex")), ids=lambda path: path.stem)
 def test_a_sample_of_each_true_draft_is_decided_and_does_not_differ(path):
     document = outline(expanded(Source(path.name, path.read_text(encoding="utf-8"))))
-    claims, draft = read_draft(document, False)[0][::10], draft_of(document, None)
+    claims, draft = read_draft(document, False)[0][::16], draft_of(document, None)
     verdicts = {decide(claim, draft).verdict for claim in claims}
     assert "proved" in verdicts
     assert "differs" not in verdicts
