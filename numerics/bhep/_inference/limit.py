@@ -88,7 +88,7 @@ def cumulant(
         "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
         All but BHEP take `a` in place of `beta`.
     a : like `beta`, optional
-        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
+        The weight is ``exp(-a |t|^2)``. The defaults are those of `normality_test`.
 
     Returns
     -------
@@ -182,7 +182,7 @@ def spectrum(
         "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
         All but BHEP take `a` in place of `beta`.
     a : float, optional
-        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
+        The weight is ``exp(-a |t|^2)``. The defaults are those of `normality_test`.
 
     Returns
     -------

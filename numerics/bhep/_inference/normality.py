@@ -85,8 +85,8 @@ def normality_test(
         "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
         All but BHEP take `a` in place of `beta`. For them "auto" simulates if it can afford to.
     a : float, optional
-        The weight is exp(-a |t|^2). The default is 5 for "hjg" and "hv", which need a > 1; 1 for
-        "deht"; and 0.5 for "dehu", "ehs" and "ksd". A statistic of your own has none.
+        The weight is ``exp(-a |t|^2)``. The default is 5 for "hjg" and "hv", which need a > 1;
+        1 for "deht"; and 0.5 for "dehu", "ehs" and "ksd". A statistic of your own has none.
 
     Returns
     -------

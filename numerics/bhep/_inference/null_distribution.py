@@ -47,7 +47,7 @@ def null_distribution(
         All but BHEP take `a` in place of `beta`. They have only limit distributions, and
         "hjg" and "hv" have those only for a > 2.
     a : float, optional
-        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
+        The weight is ``exp(-a |t|^2)``. The defaults are those of `normality_test`.
 
     Warns
     -----

@@ -58,7 +58,7 @@ def simulate(
         "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
         All but BHEP take `a` in place of `beta`.
     a : float, or a sequence of up to 1,000 of them, optional
-        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
+        The weight is ``exp(-a |t|^2)``. The defaults are those of `normality_test`.
 
     Returns
     -------

@@ -35,7 +35,7 @@ def statistic(
         "bhep", or one of "hjg", "hv", "deht", "dehu", "ehs" and "ksd", or a statistic of your own.
         All but BHEP take `a` in place of `beta`.
     a : float, optional
-        The weight is exp(-a |t|^2). The defaults are those of `normality_test`.
+        The weight is ``exp(-a |t|^2)``. The defaults are those of `normality_test`.
     mean, cov : array_like, optional
         Whiten the rows by these, as `normality_test` does. Any n >= 2 will then do.
 
