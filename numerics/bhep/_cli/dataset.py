@@ -72,9 +72,9 @@ class Dataset:
         self._check_cells(group, values, columns)
 
         d, missing = len(variables.columns), np.isnan(values)
-        incomplete = missing.any(axis=1)
+        incomplete = np.asarray(missing.any(axis=1))
         if self.nan_policy == "impute":  # Labels and covariates are never imputed.
-            incomplete = missing[:, :d].all(axis=1) | missing[:, d:].any(axis=1)
+            incomplete = np.asarray(missing[:, :d].all(axis=1) | missing[:, d:].any(axis=1))
         if self.nan_policy != "propagate" and incomplete.all():
             raise ValueError(f"too few rows: each of the {len(rows):,} has a missing value")
         row_names = self._row_names

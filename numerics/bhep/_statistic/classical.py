@@ -85,7 +85,7 @@ def _kummer(c: float, z: FloatArray) -> FloatArray:
 
 def mardia_skewness(samples: Samples) -> FloatArray:
     """Mardia's (1970) b1."""
-    return sum_of_cubes(samples.residuals.mT) / samples.n**2
+    return np.asarray(sum_of_cubes(samples.residuals.mT) / samples.n**2)
 
 
 def mardia_kurtosis(samples: Samples) -> FloatArray:

@@ -32,7 +32,8 @@ def run(settings: Settings) -> bool:
     )
 
     for name, records in vars(results).items():
-        folder.add_csv(f"{name}.csv", records)
+        if records:  # A quick run has no sample large enough for a change of method.
+            folder.add_csv(f"{name}.csv", records)
     folder.add_plot("mean_power.png", plots.draw_means, plots.mean_data(results.power))
     folder.add_plot("gains.png", plots.draw_gains, plots.gain_data(results.power))
     folder.add_plot("level.png", plots.draw_levels, plots.level_data(results.level))

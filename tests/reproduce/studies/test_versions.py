@@ -17,7 +17,14 @@ from bhep_reproduce.runner import Chunk
 from bhep_reproduce.studies import rejections
 from bhep_reproduce.studies.departures import coverage, mixtures
 from bhep_reproduce.studies.levels.predicted import KURTOSIS
-from bhep_reproduce.studies.power import levels, our_power, planted, rival_power
+from bhep_reproduce.studies.power import (
+    levels,
+    our_power,
+    planted,
+    rival_power,
+    statements,
+    switches,
+)
 from bhep_reproduce.studies.power.cells import PowerCell, judging_cells, published_cells
 from bhep_reproduce.studies.power.held_out import HELD_OUT
 from bhep_reproduce.studies.rejections import KNOWN_QUANTILES
@@ -77,7 +84,7 @@ def our_power_probe():
 
 def pvalues_probe():
     """These also change with `check_normality`, whose own version is part of the name."""
-    cells = (18, 1, "one mean"), (18, 3, "groups of three"), (156, 200, "high leverage")
+    cells = (18, 1, "one mean"), (18, 3, "groups of three"), (7200, 1, "high leverage")
     arguments = ({"cell": [*cell, "none"], "count": 3} for cell in cells)
     return [Chunk(levels.NULL_PVALUES, each, 1, ()).compute().round(5) for each in arguments]
 
@@ -102,7 +109,21 @@ def mixture_powers_probe():
     return [Chunk(mixtures.MIXTURE_POWERS, arguments, 1, ()).compute().round(4)]
 
 
+def statements_probe():
+    trials = (statements.ABSENT, "t(3)", 30, 2), (statements.IMPUTED, "", 20, 2)
+    trials += ((statements.PLAIN, "autocorrelation 0.6", 25, 2),)
+    arguments = ({"trial": list(trial), "count": 12} for trial in trials)
+    return [Chunk(statements.STATEMENTS, each, 1, ()).compute() for each in arguments]
+
+
+def switches_probe():
+    arguments = {"switch": ["rotations to analytic", 101, 2, 0], "name": "floor", "count": 10}
+    return [Chunk(switches.SWITCH_REJECTIONS, arguments, 1, ()).compute()]
+
+
 PROBES = [
+    (statements.STATEMENTS, statements_probe),
+    (switches.SWITCH_REJECTIONS, switches_probe),
     (coverage.INTERVALS, intervals_probe),
     (mixtures.MIXTURE_POWERS, mixture_powers_probe),
     (rival_power.NULL_STATISTICS, rival_statistics_probe),

@@ -43,10 +43,11 @@ _SETTINGS = (
     ("two groups, high leverage", "all 0.99"),
     ("groups of two", "none"),
 )
-# Where the test is analytic, a design has few parameters.
-_ANALYTIC_DESIGNS = (
+# Further hard cases of the analytic method, whose designs have few parameters.
+_ANALYTIC_CELLS = (
     (6_600, 3, "groups of sixty", "0.9 to the lag"),
     (6_600, 3, "two groups, high leverage", "pairs at 0.99"),
+    (350, 900, "one mean", "all 0.99"),
 )
 # By rows and columns, how many of those settings are taken.
 _SHAPES = {
@@ -60,8 +61,8 @@ _SHAPES = {
     (60, 4): 7,
     (7_200, 1): 1,
     (6_600, 3): 2,
-    (6_000, 8): 2,
-    (900, 250): 2,
+    (6_000, 8): 1,
+    (900, 250): 1,
     (14_600, 2): 1,
 }
 
@@ -99,7 +100,7 @@ def level_cells() -> list[LevelCell]:
         for (n, d), count in _SHAPES.items()
         for design, correlation in _SETTINGS[:count]
     )
-    return [*dict.fromkeys(cells), *(LevelCell(*each) for each in _ANALYTIC_DESIGNS)]
+    return [*dict.fromkeys(cells), *(LevelCell(*each) for each in _ANALYTIC_CELLS)]
 
 
 def correlation_root(name: str, d: int) -> FloatArray:

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtri
 
+from bhep._internal.classical import mardia_kurtosis, mardia_skewness
 from bhep._internal.types import FloatArray
 from bhep_reproduce.studies.power.alternatives import (
     Alternative,
@@ -32,8 +33,6 @@ from bhep_reproduce.studies.power.rivals import (
     Rival,
     bhep,
     both_sides,
-    mardia_kurtosis,
-    mardia_skewness,
 )
 from bhep_reproduce.studies.rejections import Rate
 

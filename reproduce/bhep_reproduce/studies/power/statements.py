@@ -47,7 +47,8 @@ def _scores(rng: Generator, size: _Size) -> FloatArray:
 
 
 def _ratings(rng: Generator, size: _Size, points: int) -> FloatArray:
-    return 1.0 + np.digitize(_normal(rng, size), np.linspace(-2.5, 2.5, points + 1)[1:-1])
+    cuts = np.linspace(-2.5, 2.5, points + 1)[1:-1]
+    return np.asarray(1.0 + np.digitize(_normal(rng, size), cuts))
 
 
 def _with_codes(x: FloatArray, code: float, count: int) -> FloatArray:

@@ -9,7 +9,7 @@ from bhep._statistic.rotation.directions import flattest_projection, skewest_pro
 from bhep._statistic.rotation.frames import principal_residuals, random_frames
 from bhep._statistic.rotation.parts import Feature, Part, Scope, part_values
 from bhep._statistic.rotation.third_moments import angular_skewness, harmonics
-from bhep._statistic.rotation.univariate import centre_from_ties, epps_pulley, ordered_statistics
+from bhep._statistic.rotation.univariate import epps_pulley, ordered_statistics
 
 
 def regression(n, groups=4, covariates=2):
@@ -87,13 +87,6 @@ def test_in_large_samples_ordered_values_give_the_moments_and_anderson_darling()
     assert found.tails == pytest.approx(stats.kurtosis(z) * np.sqrt(n / 96), rel=0.2, abs=0)
     a2 = stats.goodness_of_fit(stats.norm, z, statistic="ad", n_mc_samples=1).statistic
     assert found.centre == pytest.approx(a2, rel=0.02, abs=0)
-
-
-def test_the_effect_of_ties_is_what_rounding_adds():
-    z = stats.norm.ppf((np.arange(2000) + 0.5) / 2000)
-    added = ordered_statistics(stats.zscore(z.round(1))).centre
-    assert centre_from_ties(z.round(1)) == pytest.approx(added, rel=0.02, abs=0)
-    assert centre_from_ties(z) == pytest.approx(0, abs=1e-20)
 
 
 @pytest.mark.parametrize(

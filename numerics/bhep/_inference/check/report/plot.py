@@ -135,7 +135,7 @@ def draw_rows(axes: Axes, report: ReportFields) -> None:
     heights = _draw_quantiles(axes, expected, points["distances"], flagged)
     for place, at in enumerate(np.flatnonzero(flagged)[::-1][:MAX_LABELLED_ROWS]):
         row = records[points["rows"][at]]
-        name, asides = f"{word or 'row'} {row['row']}", []
+        name, asides = f"{word or 'row'} {row['row']}", list[str]()
         if "label" in row:
             label = shortened(str(row["label"]), _LABEL_INCHES)
             name, asides = (label, [name]) if word else (name, [f"index {label}"])
