@@ -115,12 +115,14 @@ class Sentences:
         paragraphs = [each for each in _PARAGRAPH.split(text) if each.strip()]
         earlier, is_inside = "", False  # a denial in an environment holds to its end
         for paragraph, following in zip(paragraphs, [*paragraphs[1:], r"\end"], strict=False):
-            found = re.search(rf"\b(?:{_DENIAL}|{paper.digressions})\b", _plain(paragraph))
             if paragraph.startswith("\\"):
                 earlier, is_inside = "", paragraph.startswith(r"\begin")
-            denial = _quoted(found) or earlier
+            has_news = any(map(is_new, self.among("[FCD]", paragraph)))
+            words = _plain(paragraph) if has_news or is_inside else ""
+            denial = _quoted(re.search(rf"\b(?:{_DENIAL}|{paper.digressions})\b", words)) or earlier
             earlier = denial if is_inside else ""
-            self.read(paragraph, following.startswith(r"\end"), denial)
+            if has_news:
+                self.read(paragraph, following.startswith(r"\end"), denial)
 
     def skeleton(self) -> Iterator[str]:
         position, text = 0, self.statements[0].source.text if self.statements else ""
