@@ -194,8 +194,8 @@ def _doubts(step: Step, claim: Claim, sides: tuple[Tokens, Tokens]) -> Iterator[
             yield f"the text may tie {min(extra)} to the other symbols"
     for x in sorted(x for x in step.names if step.value_of(x).free_symbols & free):
         is_tied = any({*fact.parameters} <= step.names for fact in about(x, "restricted"))
-        is_worded = about(x, "described", "rival", "random") or x.startswith(_ESTIMATES)
-        is_unclear = is_worded or x in names[0] ^ names[1]
+        has_words = about(x, "described", "rival", "random") or x.startswith(_ESTIMATES)
+        is_unclear = has_words or x in names[0] ^ names[1]
         is_matrix = x in step.capitals and step.meaning.draft.has_matrices
         if is_tied or is_matrix or (is_unclear and not about(x, *RANGES, "vector", "normal")):
             yield f"the text may say more of {x} than the audit reads"

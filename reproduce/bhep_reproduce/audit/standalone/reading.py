@@ -66,8 +66,10 @@ def read_draft(document: Document, has_cumulants: bool) -> tuple[list[Claim], li
                     given.append(item.printed)
                 if item.role == CLAIM:
                     # What solves an equation or sets a value does not define a plain letter.
-                    is_solution = sentence.hedge and own and _LETTER.fullmatch(own.name)
-                    is_kept = not own or (is_free and not is_solution and not own.is_value)
+                    is_inline = item.printed.kind == "inline"
+                    is_special = own and (sentence.hedge or own.is_value)
+                    is_plain = own and (_LETTER.fullmatch(own.name) or (own.is_value and is_inline))
+                    is_kept = not own or (is_free and not (is_special and is_plain))
                     known = _with(known, item.facts if is_kept else _rivals(item.facts))
     return claims, given
 
