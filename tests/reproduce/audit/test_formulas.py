@@ -199,3 +199,11 @@ def test_our_own_form_of_each_definition_gives_the_library_s_values():
         (statement,) = statements_of(each.shown)
         decision = against_expected(statement.tokens, each, PAPER.theory(), each.scope)
         assert decision.verdict == "agrees", each.id
+
+
+def test_a_retyped_cyclic_integral_is_proved_without_writing_out_the_kernel():
+    cycle = PAPER.theory().expectations()["cumulants/cycle_integral"]
+    (statement,) = statements_of(cycle.shown.replace(r"\int", r"(2-1)\int"))
+    assert (
+        against_expected(statement.tokens, cycle, PAPER.theory(), cycle.scope).verdict == "proved"
+    )

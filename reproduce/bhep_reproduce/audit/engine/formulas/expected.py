@@ -15,7 +15,7 @@ from bhep_reproduce.audit.algebra.grammar import parse, parse_latex
 from bhep_reproduce.audit.algebra.identity import Comparison, compare, factored_difference
 from bhep_reproduce.audit.algebra.interpreter import interpret
 from bhep_reproduce.audit.algebra.scope import Notation, Scope
-from bhep_reproduce.audit.algebra.tree import Node, add
+from bhep_reproduce.audit.algebra.tree import Node
 from bhep_reproduce.audit.engine.paper import Expectation, Theory
 from bhep_reproduce.audit.findings import Mathematics
 from bhep_reproduce.audit.latex.math_tokens import Tokens, spaced
@@ -64,10 +64,9 @@ def decimal_in(side: Tokens, exact: bool = False) -> PrintedNumber | None:
 def compare_quantities(printed: Node, derived: Node, theory: Theory) -> Comparison:
     """`compare`, with closed forms put in only if the theory's basic quantities do not suffice."""
     formal = theory.in_quantities(printed), theory.in_quantities(derived)
-    if any(node.op == "indexed" for node in add(*formal).walk()):
-        with suppress(Unreadable):
-            if (comparison := compare(*formal, theory.scope.notation)).witness is None:
-                return comparison
+    with suppress(Unreadable):
+        if (comparison := compare(*formal, theory.scope.notation)).witness is None:
+            return comparison
     return compare(*map(theory.in_closed_form, formal), theory.scope.notation)
 
 
