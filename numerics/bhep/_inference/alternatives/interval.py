@@ -9,8 +9,7 @@ deviations away. That alone fails in more than a few dimensions, for two reasons
 - The sample's own covariance matrix draws far rows in, so G shows only a share of n Delta. The
   upper end is divided by a cautious estimate of that share.
 
-The constants are empirical. `bhep-reproduce --only coverage` measures the result on other
-distributions than those on which they were chosen.
+The constants are empirical. `bhep-reproduce --only coverage` measures the result.
 """
 
 import math
@@ -68,7 +67,8 @@ def _null(n: int, d: int, beta: float) -> _Null:
         limit.skewness,
         4 * float(bhep_spectrum(d, beta, tolerance=0.5).eigenvalues[0]),
         float(peakedness),
-        _BIAS_FACTOR * limit.sd / default.sd,
+        # A smaller beta gives far rows more weight, and so heavy tails more effect.
+        _BIAS_FACTOR * limit.sd / default.sd * max(default_beta(d) / beta, 1),
     )
 
 
@@ -113,7 +113,7 @@ class Uncertainty:
             beta,
             max(null.slope, _VARIANCE_FACTOR * influence_variance(y, norms, beta) / per_row),
             null.bias_unit * abs(_peakedness(norms, d) / null.peakedness - 1),
-            (1 - leverage) * (1 - d / n) * unblurred,
+            (1 - leverage) * (1 - d / n) ** 2 * unblurred,
         )
 
     def low(self, delta: float, tail: float) -> float:
