@@ -1,6 +1,7 @@
 """How often the 95% intervals hold the true distance: that of `bhep.distance`, and the report's.
 
-The intervals' constants were chosen on other distributions, though mostly of the same families.
+The intervals' constants were chosen on other distributions, though mostly of the same families. Two
+allowances were then widened for cells of this study, so it is not a blind trial.
 """
 
 import math
@@ -128,7 +129,7 @@ def _predictors(fit: str, n: int, rng: np.random.Generator) -> tuple[Result | No
     return groups, rng.lognormal(size=(n, slopes)) if slopes else None
 
 
-INTERVALS = Simulation("distance_intervals", 1, _intervals)
+INTERVALS = Simulation("distance_intervals", 2, _intervals)
 
 
 def measure(count: int | None, seed: int, options: RunOptions) -> list[Coverage]:

@@ -57,7 +57,7 @@ MIXTURES = (
     Mixture(1, 0.5, 0.03, variance=2.6),
     Mixture(2, 1, 0.5, shift=1.6),
     Mixture(2, 0.5, 0.003, shift=4),
-    Mixture(8, 0.35, 0.05, variance=1.8),
+    Mixture(8, 0.35, 0.05, variance=2.2),
 )
 
 
