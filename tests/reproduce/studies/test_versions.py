@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import bhep
+from bhep._internal.null_hypothesis import DEFAULT_A
 from bhep_reproduce.runner import Chunk
 from bhep_reproduce.studies import rejections
 from bhep_reproduce.studies.departures import coverage, mixtures
@@ -154,6 +155,17 @@ def flat(results):
 def test_the_numbers_are_those_of_the_declared_version(simulation, probe):
     numbers = flat(probe())
     assert is_pinned(simulation, numbers), f"{simulation.name} now gives {numbers}"
+
+
+def test_the_other_statistics_give_the_numbers_of_the_declared_version():
+    """They share the simulation and its version with BHEP. A change of scale would show here."""
+    critical = np.geomspace(1e-3, 1e4, 100_000).reshape(1, 1, -1)
+    shared = {"n": 21, "d": 3, "betas": [3.0], "count": 8, "origins": [0.0], "critical": critical}
+    chunks = (Chunk(rejections.REJECTIONS, shared | {"test": name}, 1, ()) for name in DEFAULT_A)
+    numbers = [int(chunk.compute().sum()) for chunk in chunks]
+    assert (
+        numbers == PINNED["rejections of the other statistics"][str(rejections.REJECTIONS.version)]
+    )
 
 
 def test_other_samples_are_noticed(monkeypatch):
