@@ -18,6 +18,8 @@ def fewest_calibrated_rows(test: str, d: int, a: float) -> int | None:
 
     This is None outside the grid, and beside a point at which no simulated size was enough.
     """
+    if test not in FEWEST_ROWS:  # Its tables have not been simulated yet.
+        return None
     rows = list(FEWEST_ROWS[test].values())
     places = product(_places_around(d, list(FEWEST_ROWS[test])), _places_around(a, A_VALUES[test]))
     sizes = [rows[row][column] for row, column in places]
