@@ -67,7 +67,8 @@ def test_hv_has_the_limit_of_ksd_at_an_a_less_by_two():
         {(row["d"], float(row["a"]) + shift): row for row in rows_of(name, "full_grid_best.csv")}
         for name, shift in (("hv", 0), ("ksd", 2))
     )
-    assert len(shared := hv.keys() & ksd.keys()) == 10
+    shared = hv.keys() & ksd.keys()
+    assert len(shared) == 10
     for key in shared:
         assert float(hv[key]["pearson"]) == pytest.approx(float(ksd[key]["pearson"]), abs=1e-10)
 
