@@ -11,7 +11,7 @@ from bhep_reproduce.runner import Result, RunOptions, Simulation, run_groups
 from bhep_reproduce.studies.power.cells import PowerCell
 from bhep_reproduce.studies.power.rivals import LEVEL
 
-SHAPES = ((50, 5), (100, 10), (500, 100))
+SHAPES = ((50, 5), (100, 10))
 # By alternative: what it plants, and how many. They are the first columns or rows.
 PLANTS = {
     "one skewed column": ("column", 1),

@@ -99,7 +99,7 @@ class PowerStudy:
             }
 
     def _planted(self, strengths: Mapping[PowerCell, float]) -> Iterator[Record]:
-        counts = self._sized({c: 60 if c.work <= _MAX_SMALL_WORK else 10 for c in strengths})
+        counts = self._sized(dict.fromkeys(strengths, 60))
         for (cell, strength), named in planted.planted(
             strengths, counts, self.seed, self.options
         ).items():
