@@ -79,7 +79,7 @@ def test_the_closed_form_is_what_the_library_sums(statistic):
         {x: (rows @ rows.T)[x.indices[0] - 1, x.indices[1] - 1] for x in sums.atoms(sp.Indexed)}
     )
     found = bhep.statistic(rows, test=statistic, a=3, mean=[0, 0], cov=np.eye(2))
-    assert float(value) == pytest.approx(found, rel=1e-11)
+    assert float(value) == pytest.approx(found, rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize("estimated", [BOTH_ESTIMATED, ("covariance",)])

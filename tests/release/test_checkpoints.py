@@ -127,8 +127,11 @@ def test_a_level_cell_resumes_with_the_right_counts_when_auto_takes_another_meth
 @pytest.mark.parametrize("name", version_2.STUDIES)
 def test_checkpoints_of_version_2_resume(name, tmp_path, computed):
     folder = shutil.copytree(version_2.STORED / name, tmp_path / name)
+    stored = {path: path.read_bytes() for path in folder.glob("*.json")}
     results = version_2.STUDIES[name](RunOptions(1, checkpoints=folder))
-    assert computed == []
+    # The check has a new version, so its chunk is computed again, here with the same result.
+    assert len(computed) == (1 if name == "power" else 0)
+    assert all(path.read_bytes() == content for path, content in stored.items())
     assert (
         list(differences(json.loads((version_2.STORED / f"{name}.json").read_text()), results))
         == []

@@ -24,7 +24,7 @@ def chosen_statistic(test: object, beta: object, a: object) -> tuple[Statistic, 
                 "beta = 1 / sqrt(2 a). For another statistic, name the test"
             )
         if beta is None:
-            raise ValueError("beta is missing: the BHEP statistic depends on it")
+            raise ValueError("beta must be given, since the BHEP statistic depends on it")
         return statistic, beta
     if beta is not None and beta is not DEFAULT_BETA:
         raise ValueError(f"beta belongs to the BHEP test: {statistic.name} takes a instead")

@@ -40,6 +40,8 @@ def scaled_residuals(
     try:
         return _careful_residuals(x, names)
     except ValueError:
+        if not np.isfinite(x).all():
+            raise
         far = (_robust_sizes(x) > _FAR).any(axis=1)
         if not far.any() or n - far.sum() < d + 2:
             raise

@@ -106,9 +106,9 @@ def test_weights_and_multiplicities_alone_make_a_distribution():
     assert exponentials.sf(x) == pytest.approx(
         2 * np.exp(-x / 4) - np.exp(-x / 2), rel=1e-12, abs=0
     )
-    assert exponentials.stats() == pytest.approx((6, 20))
+    assert exponentials.stats() == pytest.approx((6, 20), rel=1e-6, abs=0)
     assert bhep.ChiSquareSum([3, 3], [1, 0.5]).ppf(0.3) == pytest.approx(
-        3 * stats.chi2.ppf(0.3, 1.5)
+        3 * stats.chi2.ppf(0.3, 1.5), rel=1e-6, abs=0
     )
 
 

@@ -60,14 +60,18 @@ def test_at_the_edge_of_its_range_the_model_of_close_pairs_agrees(cell):
 def test_it_tends_to_the_papers_fit():
     for d, beta in [(1, 1.0), (10, 0.1), (100, 0.3)]:
         limit = bhep.null_distribution(d, beta, method="pearson")
-        assert corrected(10**14, d, beta).sf(limit.isf(0.01)) == pytest.approx(0.01, rel=1e-6)
+        assert corrected(10**14, d, beta).sf(limit.isf(0.01)) == pytest.approx(
+            0.01, rel=1e-6, abs=0
+        )
 
 
 def test_a_test_uses_it_and_can_be_stored():
     x = np.random.default_rng(3).standard_normal((60, 3))
     result = pickle.loads(pickle.dumps(bhep.normality_test(x, 1, method="corrected")))
     assert (result.method, result.calibrated) == ("corrected", True)
-    assert result.pvalue == pytest.approx(corrected(60, 3, 1).sf(result.statistic), rel=1e-12)
+    assert result.pvalue == pytest.approx(
+        corrected(60, 3, 1).sf(result.statistic), rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize(

@@ -51,10 +51,12 @@ def whitened(x):
 @pytest.mark.parametrize("test", TESTS)
 def test_each_statistic_is_its_definition_under_both_hypotheses(test):
     found = bhep.statistic(X, test=test, a=3)
-    assert found == pytest.approx(by_quadrature(whitened(X), 3, *DEFINITIONS[test]), rel=1e-10)
+    assert found == pytest.approx(
+        by_quadrature(whitened(X), 3, *DEFINITIONS[test]), rel=1e-10, abs=0
+    )
     given = bhep.statistic(X, test=test, a=3, mean=[3, 2], cov=np.diag([1, 4]))
     y = (X - [3, 2]) / [1, 2]
-    assert given == pytest.approx(by_quadrature(y, 3, *DEFINITIONS[test]), rel=1e-10)
+    assert given == pytest.approx(by_quadrature(y, 3, *DEFINITIONS[test]), rel=1e-10, abs=0)
 
 
 def test_bhep_with_a_given_mean_and_covariance_is_that_of_the_test():
@@ -85,7 +87,9 @@ def test_single_eigenvalues_are_those_of_the_covariance_kernel():
     )
     roots = np.sqrt(weights) * np.exp(-nodes * nodes / 2)
     wanted = np.linalg.eigvalsh(roots[:, None] * kernel * roots)[::-1]
-    assert bhep.spectrum(1, test="ehs", a=1).eigenvalues[:8] == pytest.approx(wanted[:8], rel=1e-10)
+    assert bhep.spectrum(1, test="ehs", a=1).eigenvalues[:8] == pytest.approx(
+        wanted[:8], rel=1e-10, abs=0
+    )
 
 
 def test_a_spectrum_that_misses_the_mean_is_refused():
@@ -130,7 +134,9 @@ def test_simulations_agree_with_the_90_percent_points_of_mnt(test, a, quantile):
 
 def test_several_a_see_the_same_samples_in_the_order_given():
     both = bhep.simulate(12, 2, test="hv", a=[5, 3], n_resamples=4, rng=1)
-    assert both[:, 0] == pytest.approx(bhep.simulate(12, 2, test="hv", n_resamples=4, rng=1))
+    assert both[:, 0] == pytest.approx(
+        bhep.simulate(12, 2, test="hv", n_resamples=4, rng=1), rel=1e-6, abs=0
+    )
 
 
 def test_a_result_names_its_test_and_survives_pickling():
@@ -148,13 +154,13 @@ def test_a_seventh_statistic_from_its_definition_to_a_pvalue():
     mine = bd.Statistic(lambda f: bd.gradient(f) + 2 * bd.times_t(f), name="seventh")
     result = bhep.normality_test(X, test=mine, a=1, n_resamples=999)
     wanted = by_quadrature(whitened(X), 1, 1j, lambda t, f, g, h: g + 2 * t * f, lambda a: 1)
-    assert result.statistic == pytest.approx(wanted, rel=1e-10)
+    assert result.statistic == pytest.approx(wanted, rel=1e-10, abs=0)
     assert str(result).startswith("seventh test of normality")
     with pytest.warns(bhep.AccuracyWarning, match="not known to be calibrated"):
         limit = bhep.normality_test(X, test=mine, a=1, method="spectral")
     assert limit.pvalue == pytest.approx(result.pvalue, abs=0.1)
     mean = bhep.spectrum(2, test=mine, a=1).power_sum(1)
-    assert mean == pytest.approx(float(bd.cumulant(1, test=mine).value(2, 1)), rel=1e-13)
+    assert mean == pytest.approx(float(bd.cumulant(1, test=mine).value(2, 1)), rel=1e-13, abs=0)
     for each in result, limit:
         data = pickle.dumps(each, protocol=3)
         named = {name for code, name, _ in pickletools.genops(data) if code.name == "GLOBAL"}
@@ -168,7 +174,7 @@ def test_a_statistic_is_built_in_by_its_formula_and_not_by_its_name():
     assert statistic_named(bd.statistic("ehs")) is statistic_named("ehs")
     namesake = bd.Statistic(bd.gradient, scale=2, name="ehs")
     assert bhep.statistic(X, test=namesake, a=0.5) == pytest.approx(
-        2 * bhep.statistic(X, test="ehs")
+        2 * bhep.statistic(X, test="ehs"), rel=1e-6, abs=0
     )
 
 
@@ -218,7 +224,7 @@ def test_wrong_arguments_are_refused_with_their_cause(name):
     for arguments, cause in [
         ({"beta": 1.0, "test": "ehs", "a": 1}, "beta belongs to the BHEP test"),
         ({"a": 1}, "takes beta, not a"),
-        ({"beta": None}, "beta is missing"),
+        ({"beta": None}, "beta must be given"),
         ({"test": "energy"}, "test must be one of 'bhep', 'hjg'"),
         ({"test": bd.Statistic}, "test must be one of"),
         ({"test": ["hv"]}, "test must be one of"),
@@ -265,7 +271,7 @@ def test_the_commands_agree_with_the_library(command):
         ("test no.csv --test hv --beta 1", "beta belongs to the BHEP test"),
         ("test no.csv -a 1", "takes beta, not a"),
         ("test no.csv --test hv -a 1", "only for a > 1"),
-        ("pvalue 1 --d 2", "beta is missing"),
+        ("pvalue 1 --d 2", "beta must be given"),
         ("critical-values --d 2 --test hjg -a 1.5", "only for a > 2"),
     ],
 )

@@ -103,7 +103,7 @@ x = sp.Symbol("x", real=True)
 def test_the_rule_on_the_line_agrees_with_quadrature(f):
     value = sum(integrals.gaussian_integral(term, x, None)[0] for term in sp.Add.make_args(f))
     expected = mpmath.quad(sp.lambdify(x, f, "mpmath"), [-40, -4, 0, 4, 40])
-    assert complex(value) == pytest.approx(complex(expected), rel=1e-9)
+    assert complex(value) == pytest.approx(complex(expected), rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,9 @@ from bhep_reproduce.studies.rejections import Rate
 def test_the_rule_that_the_comparison_varies_is_the_librarys():
     for cell in (30, 2, 0.3), (80, 10, 1.5):
         expected = astuple(corrected_fit(*cell).moments)
-        assert astuple(correction_rules.KEPT.moments(*cell)) == pytest.approx(expected, rel=1e-12)
+        assert astuple(correction_rules.KEPT.moments(*cell)) == pytest.approx(
+            expected, rel=1e-12, abs=0
+        )
 
 
 def test_the_cells_that_chose_the_rule_do_not_judge_it():

@@ -26,16 +26,16 @@ def test_the_true_distances_are_those_of_the_characteristic_functions(name, phi)
         return abs(phi(t) - np.exp(-t * t / 2)) ** 2 * np.exp(-t * t / 2) * (2 / np.pi) ** 0.5
 
     expected = integrate.quad(integrand, 0, 12)[0]
-    assert POPULATIONS[name].delta(1, 1.0) == pytest.approx(expected, rel=2e-3)
+    assert POPULATIONS[name].delta(1, 1.0) == pytest.approx(expected, rel=2e-3, abs=0)
 
 
 def test_they_are_right_in_more_dimensions():
     expected = bhep.alternative([0.95, 0.05], np.zeros((2, 7)), [1, 9], 0.4).delta
-    assert POPULATIONS["contaminated"].delta(7, 0.4) == pytest.approx(expected, rel=1e-9)
+    assert POPULATIONS["contaminated"].delta(7, 0.4) == pytest.approx(expected, rel=1e-9, abs=0)
     population = POPULATIONS["a fifth exponential"]
     x = population.drawn(4000, 6, np.random.default_rng(0))
     found = (bhep.statistic(x, 0.4) - bhep.cumulant(1, 6, 0.4)) / len(x)
-    assert population.delta(6, 0.4) == pytest.approx(found, rel=0.2)
+    assert population.delta(6, 0.4) == pytest.approx(found, rel=0.2, abs=0)
 
 
 def test_an_interval_that_misses_or_is_missing_breaks_the_promise():

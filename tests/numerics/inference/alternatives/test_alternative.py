@@ -76,7 +76,7 @@ def test_an_affine_map_changes_nothing():
     mapped = bhep.alternative(weights, (means + 7) @ matrix.T, matrix @ covs @ matrix.T)
     plain = bhep.alternative(*TILTED)
     assert (mapped.delta, mapped.variance) == pytest.approx(
-        (plain.delta, plain.variance), rel=1e-10
+        (plain.delta, plain.variance), rel=1e-10, abs=0
     )
 
 

@@ -28,7 +28,9 @@ def test_the_estimated_variance_tends_to_the_closed_form(d, beta, monkeypatch):
     monkeypatch.setattr(influence, "_USUAL_POINTS", 10**4)  # All rows are points.
     y = scaled_residuals(mixture_sample(5000, d, 1))
     found = influence.influence_variance(y, (y * y).sum(axis=1), beta)
-    assert found == pytest.approx(the_mixture(d, beta).variance, rel=0.25)  # Three standard errors.
+    assert found == pytest.approx(
+        the_mixture(d, beta).variance, rel=0.25, abs=0
+    )  # Three standard errors.
 
 
 @pytest.mark.parametrize("d", [1, 3, 10])
@@ -77,12 +79,17 @@ def test_the_interval_holds_the_estimate_and_grows_with_the_confidence():
 def test_neither_an_affine_map_nor_the_order_of_the_rows_matters():
     x = mixture_sample(400, 3, 5)
     plain, mapped = bhep.distance(x), bhep.distance(x[::-1] @ [[2, 1, 0], [0, 1, 5], [1, 0, 1]] + 9)
-    assert (mapped.low, mapped.high) == pytest.approx((plain.low, plain.high), rel=1e-9)
+    assert (mapped.low, mapped.high) == pytest.approx((plain.low, plain.high), rel=1e-9, abs=0)
 
 
 def test_a_gross_outlier_leaves_the_upper_end_at_the_largest_possible_distance():
     found = bhep.distance(np.append(np.random.default_rng(6).normal(size=99), 1e200))
-    assert found.low < found.estimate < found.high == pytest.approx((1 + 3**0.5) ** 0.5)
+    assert (
+        found.low
+        < found.estimate
+        < found.high
+        == pytest.approx((1 + 3**0.5) ** 0.5, rel=1e-6, abs=0)
+    )
 
 
 def test_bad_arguments_are_refused_and_unmeasured_ones_warn():
@@ -106,9 +113,11 @@ def test_the_report_has_the_same_distance_and_names_the_worst_column():
     x[:, 4] = np.exp(x[:, 4])
     report, found = bhep.check_normality(x, n_resamples=99), bhep.distance(x)
     joint = report.distance, *report.distance_interval
-    assert joint == pytest.approx((found.estimate, found.low, found.high), rel=1e-6)
+    assert joint == pytest.approx((found.estimate, found.low, found.high), rel=1e-6, abs=0)
     assert report.worst_column == 4
-    assert report.worst_column_distance == pytest.approx(bhep.distance(x[:, 4]).estimate, rel=1e-4)
+    assert report.worst_column_distance == pytest.approx(
+        bhep.distance(x[:, 4]).estimate, rel=1e-4, abs=0
+    )
     low, high = report.worst_column_distance_interval
     assert report.column_distance < low < 0.32 < high  # A lognormal variable has 0.32.
     assert f"({low:.2g} to {high:.2g}) in the worst, column 4" in str(report)

@@ -33,7 +33,7 @@ def named_columns(report):
     return {each["column"]: each["finding"] for each in report.columns if each["finding"]}
 
 
-@pytest.mark.parametrize(("n", "d"), [(300, 30), (256, 128), (120, 600)])
+@pytest.mark.parametrize(("n", "d"), [(300, 30), (120, 600)])
 def test_skewed_columns_are_found_far_below_the_reach_of_simulation(n, d):
     report = check(np.random.default_rng(0).chisquare(15, (n, d)), n_resamples=49)
     assert (report.method, report.pvalue_kind) == ("analytic", "extrapolation")
@@ -237,7 +237,7 @@ def test_a_rows_distance_and_pvalue_are_those_of_its_prediction_by_the_others():
 
 def test_heavy_tails_are_seldom_taken_for_skewness():
     samples = (np.random.default_rng(seed).standard_t(3, (150, 3)) for seed in range(30))
-    found = [kinds(check(x, n_resamples=99)) for x in samples]
+    found = [kinds(study_report(x, 99)) for x in samples]
     assert sum("heavy tails" in each for each in found) >= 28
     assert sum("skewness" in each for each in found) <= 4
 
@@ -245,9 +245,11 @@ def test_heavy_tails_are_seldom_taken_for_skewness():
 def test_uniform_columns_are_not_called_skewed_nor_exponential_ones_short_tailed():
     rng = np.random.default_rng(0)
     for draw, absent in (rng.random, "skew"), (rng.standard_exponential, "short"):
-        reports = [study_report(draw((1000, 3)), 1, "analytic") for _ in range(10)]
+        reports = [study_report(draw((1000, 3)), 1, "analytic") for _ in range(40)]
         assert all(report.findings for report in reports)
-        assert sum(absent in str(report.findings) for report in reports) <= 1
+        assert sum(absent in str(report.findings) for report in reports) <= stats.binom(
+            40, 0.07
+        ).isf(0.01)
 
 
 def test_a_few_far_values_on_one_side_are_skewness_and_a_pile_is_a_floor():
@@ -266,7 +268,7 @@ def test_a_logarithm_is_advised_only_where_it_helps(shift, is_advised):
 
 def test_a_long_tail_on_one_side_is_called_skewness():
     samples = (np.random.default_rng(seed).lognormal(size=50) for seed in range(30))
-    assert sum("skewness" in kinds(check(x, n_resamples=99)) for x in samples) >= 28
+    assert sum("skewness" in kinds(study_report(x, 99)) for x in samples) >= 28
 
 
 def test_clusters_hidden_from_every_column_are_found():

@@ -36,7 +36,7 @@ def test_redundant_covariates_do_not_count_whatever_their_scale():
 @pytest.mark.parametrize(("groups", "covariates"), [(1, 3), (5, 0), (4, 2)])
 def test_giving_up_the_design_leaves_independent_rows(groups, covariates):
     design, projection = regression(15, groups, covariates)
-    weights = design.uncorrelated(projection, np.random.default_rng(0))
+    weights = design.uncorrelated(projection, np.random.default_rng(0).permutation(len(projection)))
     assert_allclose(weights.T @ weights, np.eye(design.degrees_of_freedom), atol=1e-13)
     assert_allclose(weights @ weights.T, projection, atol=1e-13)
 
