@@ -189,7 +189,8 @@ class Sentences:
                 self.frames |= dict.fromkeys(self.among("F", clause), own)
                 own = own._replace(hedge=_quoted(_HEDGE.search(sentence.replace("D", "F"))))
                 self.frames |= dict.fromkeys(self.among("D", clause), own)
-            if self.among("F", sentence + later):
+            # A new condition before published claims alone is a change, and belongs to none.
+            if self.among("F", sentence) or any(map(self.is_new, self.among("F", later))):
                 given = sentence if clauses else " ".join(re.findall(rf"\b{_GIVEN}", sentence))
                 self.attached.update(self.among("C", given))
             if not self.among("F", sentence) and any(map(self.is_new, self.among("C", sentence))):
