@@ -217,11 +217,11 @@ def _switches(records: Sequence[Record]) -> str:
         groups = f" in groups of {r['group_size']}" if r["group_size"] else ""
         return f"{shape(r)}{groups}: {r['change']}"
 
-    rows = [
-        [name, *(f"{100 * r['before']:.0f} → {100 * r['after']:.0f}" for r in cells)]
-        for name, cells in grouped(records, lambda r: r["alternative"]).items()
-    ]
-    return markdown_table(["Alternative", *grouped(records, place)], rows)
+    places, rows = grouped(records, place), []
+    for name, cells in grouped(records, lambda r: r["alternative"]).items():
+        found = {place(r): f"{100 * r['before']:.0f} → {100 * r['after']:.0f}" for r in cells}
+        rows.append([name, *(found.get(each, "") for each in places)])
+    return markdown_table(["Alternative", *places], rows)
 
 
 def _statements(records: Sequence[Record]) -> str:

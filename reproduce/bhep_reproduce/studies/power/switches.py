@@ -148,6 +148,7 @@ def switch_powers(
         ]
         for switch, count in replications.items()
         for name in DEPARTURES
+        if PowerCell(name, switch.n, switch.d).alternative.min_d <= switch.d
     }
     records = []
     for (switch, name), [result] in run_groups(chunks, options, "Changes of method").items():
