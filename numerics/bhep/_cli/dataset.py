@@ -116,7 +116,8 @@ class Dataset:
         variables, values, columns = self._cells(group)
         missing, d = np.isnan(values), len(variables.columns)
         order, sizes = np.argsort(missing[:, :d].sum(axis=0), kind="stable"), np.arange(1, d + 1)
-        lost = np.logical_or.accumulate(missing[:, order], axis=1) | missing[:, d:].any(1)[:, None]
+        unlabelled = missing[:, d:].any(axis=1, keepdims=True)
+        lost = np.logical_or.accumulate(missing[:, order], axis=1) | unlabelled
         complete = len(values) - lost.sum(axis=0)  # With the 1, 2, ..., d fullest columns.
         serves = (complete >= sizes + 2) & (sizes >= np.count_nonzero(~missing[:, :d].any(axis=0)))
         kept = int(np.argmax(np.where(serves, complete * sizes, 0))) + 1
